@@ -9,6 +9,7 @@ from fem_thermal.display.verdict import Table, Verdict
 from fem_thermal.report.cutaway import Cutaway
 from fem_thermal.report.page import Picture, render
 from fem_thermal.report.subject import Subject
+from fem_thermal.storage.case_copy import saved_case_text
 from fem_thermal.storage.result import Result, SavedFields
 from fem_thermal.storage.summary import Summary
 
@@ -25,7 +26,7 @@ def run_page(folder: Path) -> str:
         verdict=subject.verdict,
         headline=_headline(subject.verdict),
         regions=_regions(summary),
-        case_text=_case_text(folder, summary),
+        case_text=saved_case_text(folder, summary),
         **_exhibits(subject),
     )
 
@@ -69,8 +70,3 @@ def _regions(summary: Summary) -> Table:
         for name, region in summary["regions"].items()
     ]
     return Table(["region", "material", "thickness"], rows).trimmed()
-
-
-def _case_text(folder: Path, summary: Summary) -> str:
-    path = folder / Path(summary.get("case_file") or "case.toml").name
-    return path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""

@@ -6,10 +6,10 @@ from fem_thermal.display.verdict import Table
 from fem_thermal.errors import CaseError
 from fem_thermal.report.page import render
 from fem_thermal.report.study_plots import pictures_of
-from fem_thermal.storage.output_folder import OutputFolder
-from fem_thermal.storage.run_folder import REPORT
-from fem_thermal.studies.record import STUDY, Study, read_study
-from fem_thermal.studies.wording import Wording, reading
+from fem_thermal.report.study_wording import Wording, reading
+from fem_thermal.storage.case_copy import saved_case_text
+from fem_thermal.storage.study import Study, read_study
+from fem_thermal.storage.summary import STUDY
 
 _FEW_ROWS = 12  # so many answers of a find go before its plots
 _MOST_ROWS = 1000
@@ -17,21 +17,12 @@ _MOST_RESULTS = 4  # side by side; more do not fit a printed page
 _MOST_REMARKS = 30
 
 
-def write_study_report(folder: Path) -> Path:
-    read_study(folder)  # a folder that is no result must not gain a lock file
-    with OutputFolder(folder) as output:
-        return save_study_report(output)
-
-
-def save_study_report(output: OutputFolder) -> Path:
-    """The same, for a folder that the caller has locked."""
-    output.require_free([REPORT])
-    study = read_study(output.path)
+def study_page(folder: Path) -> str:
+    study = read_study(folder)
     try:
-        page = _page(study, output.path)
+        return _page(study, folder)
     except (LookupError, TypeError) as error:
-        raise CaseError(f"is damaged ({error!r}); run the study again", file=output.path / STUDY) from error
-    return output.write(REPORT, page)
+        raise CaseError(f"is damaged ({error!r}); run the study again", file=folder / STUDY) from error
 
 
 def _page(study: Study, folder: Path) -> str:
@@ -50,7 +41,7 @@ def _page(study: Study, folder: Path) -> str:
         is_brief=len(wording.points) <= _FEW_ROWS,
         left_out=max(len(wording.points) - _MOST_ROWS, 0),
         correlations=_correlations(wording) if study.get("correlations") else None,
-        case_text=_case_text(folder, study),
+        case_text=saved_case_text(folder, study),
     )
 
 
@@ -100,8 +91,3 @@ def _correlations(wording: Wording) -> Table:
         if first < second
     ]
     return Table(["key", "other key", "correlation"], rows)
-
-
-def _case_text(folder: Path, study: Study) -> str:
-    path = folder / Path(study.get("case_file") or "case.toml").name
-    return path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""

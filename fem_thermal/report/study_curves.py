@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from fem_thermal.report.plots import COLOURS, literal
-from fem_thermal.studies.wording import Point, Wording, is_number, reading
+from fem_thermal.report.study_wording import Wording, is_number, reading
+from fem_thermal.storage.study import Point
 
 _MOST_NAMED_CURVES = 12
 _DECADES = 20.0  # values this many times apart get a logarithmic axis

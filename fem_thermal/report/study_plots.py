@@ -12,8 +12,9 @@ from fem_thermal.errors import CaseError
 from fem_thermal.report.page import Picture
 from fem_thermal.report.plots import COLOURS, INK, legend, literal, panels, picture, style
 from fem_thermal.report.study_curves import choose_scale, draw_curves, look_of
+from fem_thermal.report.study_wording import Wording
 from fem_thermal.storage.result import Result
-from fem_thermal.studies.wording import Point, Wording
+from fem_thermal.storage.study import Point
 
 _MOST_PANELS = 8
 _MOST_PROBES = 4

@@ -16,6 +16,19 @@ if TYPE_CHECKING:
 _KEYS_THAT_NAME_FILES = ("file", "table", "data")
 
 
+def make_way(case: "Case", output: OutputFolder) -> None:
+    """Clear the folder for a run of `case`, but for the files in it that the case is read from."""
+    own_file = [case.path] if case.path else []
+    output.give_up([*own_file, *input_places(case)])
+    output.start_afresh()
+
+
+def saved_case_text(folder: Path, summary: Mapping[str, Any]) -> str:
+    """The case as run, or "" if it is gone."""
+    path = folder / Path(summary.get("case_file") or "case.toml").name
+    return path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
+
+
 def save_case(case: "Case", output: OutputFolder) -> str:
     """Write the case as run, `--set` included, with its files in inputs/. Gives its name."""
     places = input_places(case)

@@ -9,12 +9,12 @@ from fem_thermal.errors import CaseError, SolveError
 from fem_thermal.ranks import Comm, on_first_rank
 from fem_thermal.results.frame import Frame
 from fem_thermal.storage.atomic import write_atomically, writing
-from fem_thermal.storage.case_copy import fingerprint, input_places, save_case
+from fem_thermal.storage.case_copy import fingerprint, make_way, save_case
 from fem_thermal.storage.field_series import INDEX, FieldSeries
 from fem_thermal.storage.history import HISTORY, History
 from fem_thermal.storage.manifest import SCRATCH
 from fem_thermal.storage.output_folder import PREVIOUS, OutputFolder
-from fem_thermal.storage.summary import SUMMARY, Summary, heading, json_text, read_summary
+from fem_thermal.storage.summary import SUMMARY, Summary, ending, heading, json_text, read_summary
 from fem_thermal.storage.tables import probes_csv
 
 if TYPE_CHECKING:
@@ -91,9 +91,7 @@ class RunFolder:
         """Called on one rank, not always rank 0. If it cannot write, the status stays `interrupted`."""
         if not self._begun and (isinstance(error, CaseError) or self._comm.rank != 0):
             return
-        stopped = isinstance(error, KeyboardInterrupt)
-        summary = heading(self._case, "interrupted" if stopped else "failed")
-        summary["reason"] = "stopped by a signal" if stopped else str(error) or type(error).__name__
+        summary = heading(self._case) | ending(error)
         with suppress(CaseError, SolveError, OSError):
             if not self._begun:
                 self._begin()
@@ -101,7 +99,7 @@ class RunFolder:
                 return  # stopped while tidying up
             write_atomically(self.output.path / SUMMARY, self._summary_text(summary))
             self._fields.write_index()
-        if self._has_checkpoint() and stopped:
+        if self._has_checkpoint() and isinstance(error, KeyboardInterrupt):
             error.add_note("The same command with --resume continues from the last checkpoint.")
         if (self.output.path / PREVIOUS / SUMMARY).exists():
             error.add_note(f"The earlier result is kept in {self.output.path / PREVIOUS}.")
@@ -151,15 +149,13 @@ class RunFolder:
         self.output.lock()
         if not self._resumed:
             self._require_names()
-            own_file = [self._case.path] if self._case.path else []
-            self.output.give_up([*own_file, *input_places(self._case)])
-            self.output.start_afresh()
-            self._write_summary(heading(self._case, "interrupted"))
+            make_way(self._case, self.output)
+            self._write_summary(heading(self._case))  # so that a kill from here on leaves a status
             self._case_file = save_case(self._case, self.output)
             self.output.write(PARAVIEW_SCRIPT, paraview_script(revolve=self._case.geometry.axisymmetric))
             with writing(self.output.path / CHECKPOINTS):
                 self.output.claim(CHECKPOINTS, SCRATCH).mkdir()
-        self._write_summary(heading(self._case, "interrupted"))
+        self._write_summary(heading(self._case))
         return self._case_file
 
     def _write_summary(self, summary: Summary) -> None:

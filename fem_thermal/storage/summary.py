@@ -17,12 +17,13 @@ type Summary = dict[str, Any]
 
 FORMAT = 1
 SUMMARY = "summary.json"
-STATUS_FILES = (SUMMARY, "study.json")
+STUDY = "study.json"
+STATUS_FILES = (SUMMARY, STUDY)
 _LIBRARIES = ("dolfinx", "basix", "ffcx", "petsc4py", "mpi4py", "gmsh", "numpy")
 
 
-def heading(case: "Case", status: str) -> Summary:
-    """What a summary says before any result is known."""
+def heading(case: "Case", status: str = "interrupted") -> Summary:
+    """What a summary says before any result is known. A process that is killed leaves this status."""
     return {
         "format": FORMAT,
         "status": status,
@@ -31,6 +32,13 @@ def heading(case: "Case", status: str) -> Summary:
         "temperature_unit": case.temperature_unit,
         "versions": versions(),
     }
+
+
+def ending(error: BaseException) -> Summary:
+    """The `status` and `reason` of a run or study that `error` ended."""
+    if isinstance(error, KeyboardInterrupt):
+        return {"status": "interrupted", "reason": "stopped by a signal"}
+    return {"status": "failed", "reason": str(error) or type(error).__name__}
 
 
 def completed_summary(case: "Case", solved: Summary, *, seconds: float, ranks: int) -> Summary:
@@ -80,18 +88,22 @@ def _indented(value: Any, newline: str) -> str:
 
 
 def read_summary(folder: Path) -> Summary:
-    path = folder / SUMMARY
+    return read_status_file(folder, SUMMARY)
+
+
+def read_status_file(folder: Path, name: str) -> dict[str, Any]:
+    path = folder / name
     try:
-        summary = json.loads(path.read_bytes())
+        content = json.loads(path.read_bytes())
     except (FileNotFoundError, NotADirectoryError):
-        raise CaseError(f"is not a result folder: it has no {SUMMARY}", file=folder) from None
+        raise CaseError(f"is not a result folder: it has no {name}", file=folder) from None
     except (OSError, ValueError) as error:
         raise CaseError(f"cannot be read ({error}); run the case again", file=path) from None
-    if not isinstance(summary, dict) or not isinstance(summary.get("format"), int):
+    if not isinstance(content, dict) or not isinstance(content.get("format"), int):
         raise CaseError("was not written by fem-thermal", file=path)
-    if summary["format"] > FORMAT:
-        raise CaseError(f"has format {summary['format']}, which needs a newer fem-thermal", file=path)
-    return summary
+    if content["format"] > FORMAT:
+        raise CaseError(f"has format {content['format']}, which needs a newer fem-thermal", file=path)
+    return content
 
 
 def says_completed(path: Path) -> bool:

@@ -5,10 +5,11 @@ from pathlib import Path
 from fem_thermal.case import Case
 from fem_thermal.display.terminal import ProgressLine, print_blocks, table_text, warnings_text
 from fem_thermal.display.verdict import Table
+from fem_thermal.report.study_wording import Wording
 from fem_thermal.storage.run_folder import REPORT
+from fem_thermal.storage.summary import STUDY
 from fem_thermal.studies.conduct import conduct_study
-from fem_thermal.studies.record import STUDY, TABLE
-from fem_thermal.studies.wording import Wording
+from fem_thermal.studies.record import TABLE
 
 _MOST_ROWS = 20
 _MOST_RESULTS = 4

@@ -1,19 +1,19 @@
 """A study from start to end: check it, take the folder, answer it on the workers, and report."""
 
 import sys
-import warnings
 from contextlib import closing
 from pathlib import Path
 
 from fem_thermal.case import Case
-from fem_thermal.errors import SolveError
 from fem_thermal.ranks import Comm, launcher_rank
-from fem_thermal.storage.output_folder import OutputFolder
+from fem_thermal.report import add_report
+from fem_thermal.runs import Progress
+from fem_thermal.storage.study import Study
 from fem_thermal.studies.local_pool import LocalPool, worker_count
 from fem_thermal.studies.mpi_pool import lead_from_first_rank
 from fem_thermal.studies.pool import Pool
-from fem_thermal.studies.record import Record, Study
-from fem_thermal.studies.session import Progress, Question, Session
+from fem_thermal.studies.record import Record
+from fem_thermal.studies.session import Question, Session
 
 
 def conduct_study(
@@ -41,7 +41,7 @@ def conduct_study(
                 pool.stop()
             if report and record.output:
                 session.show("report", 1.0)
-                _add_report(record.output)
+                add_report(record.output)
             return study
 
     if comm is None and (launcher_rank() is not None or "mpi4py.MPI" in sys.modules):
@@ -67,12 +67,3 @@ def question_of(case: Case) -> Question:
     from fem_thermal.studies.fit import Fit
 
     return Fit(case)
-
-
-def _add_report(output: OutputFolder) -> None:
-    from fem_thermal.report.study import save_study_report
-
-    try:
-        save_study_report(output)
-    except SolveError as error:  # the answers are saved and whole, so the study has not failed
-        warnings.warn(f"no report: {error} `fem-thermal report {output.path}` builds it.", stacklevel=1)

@@ -10,14 +10,14 @@ from fem_thermal.case.reading import Reading
 from fem_thermal.case.units import read_unit
 from fem_thermal.case.values import read_value
 from fem_thermal.errors import CaseError, SolveError
+from fem_thermal.report.study_wording import Wording
+from fem_thermal.storage.study import Point, Study
 from fem_thermal.storage.summary import Summary
 from fem_thermal.studies.outputs import Output, find_output
-from fem_thermal.studies.points import Point, blank_point, folder_names, message_of, work_through
-from fem_thermal.studies.record import Study
+from fem_thermal.studies.points import blank_point, folder_names, message_of, work_through
 from fem_thermal.studies.root import Root, Search, Trial
 from fem_thermal.studies.session import Session
 from fem_thermal.studies.variation import Values, Variation, combinations
-from fem_thermal.studies.wording import Wording
 
 _VAGUE = 0.05  # of the value: a larger error deserves a warning
 

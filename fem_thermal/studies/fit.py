@@ -9,10 +9,10 @@ from scipy.optimize import least_squares
 from fem_thermal.arrays import Floats
 from fem_thermal.case import Case
 from fem_thermal.errors import CaseError, SolveError
+from fem_thermal.storage.study import Study
 from fem_thermal.storage.summary import Summary, plain
 from fem_thermal.studies.fit_findings import describe_fit
 from fem_thermal.studies.measurements import Measurements
-from fem_thermal.studies.record import Study
 from fem_thermal.studies.session import Session
 from fem_thermal.studies.variation import Values, Variation
 

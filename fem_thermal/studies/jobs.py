@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from fem_thermal import api
 from fem_thermal.case import Case
 from fem_thermal.errors import CaseError, SolveError
+from fem_thermal.runs import run_single, solve_quietly
 from fem_thermal.storage.summary import Summary
 
 
@@ -18,20 +18,20 @@ def solve(case: Case, folder: Path | None = None, resume: bool = False) -> Summa
 
     with _contained():
         if folder is None:
-            return api.solve_quietly(case).summary
-        return api.run(case, out=folder, resume=resume, comm=MPI.COMM_SELF).summary
+            return solve_quietly(case).summary
+        return run_single(case, folder, resume=resume, comm=MPI.COMM_SELF).summary
 
 
 def adapt(case: Case) -> tuple[Summary, Any]:
     """Solve to the case's tolerance, and give the mesh and steps that met it."""
     with _contained():
-        outcome = api.solve_quietly(case)
+        outcome = solve_quietly(case)
         return outcome.summary, outcome.discretisation
 
 
 def solve_frozen(case: Case, discretisation: Any) -> Summary:
     with _contained():
-        return api.solve_quietly(case, frozen=discretisation).summary
+        return solve_quietly(case, frozen=discretisation).summary
 
 
 @contextmanager

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from fem_thermal.errors import CaseError, SolveError
+from fem_thermal.storage.study import Point
 from fem_thermal.studies.session import Session
-
-type Point = dict[str, Any]
 
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.]*(e[-+]?[0-9]+)?")
 

@@ -1,6 +1,5 @@
 """A study's folder: study.json and study.csv, kept up to date, beside a result folder for each point."""
 
-import json
 import threading
 import time
 from contextlib import suppress
@@ -9,37 +8,22 @@ from typing import Any
 
 from fem_thermal.case import Case
 from fem_thermal.errors import CaseError, SolveError
-from fem_thermal.storage.case_copy import fingerprint, input_places, save_case
+from fem_thermal.storage.case_copy import fingerprint, make_way, save_case
 from fem_thermal.storage.output_folder import PREVIOUS, OutputFolder
 from fem_thermal.storage.run_folder import REPORT
-from fem_thermal.storage.summary import FORMAT, Summary, heading, json_text, plain
+from fem_thermal.storage.study import Study, read_study
+from fem_thermal.storage.summary import STUDY, Summary, ending, heading, json_text, plain
 from fem_thermal.storage.tables import csv_text
 from fem_thermal.studies.spreadsheet import rows_of
 
-type Study = dict[str, Any]  # the content of study.json
-
-STUDY = "study.json"
 TABLE = "study.csv"
-
-
-def read_study(folder: Path) -> Study:
-    path = folder / STUDY
-    try:
-        study = json.loads(path.read_bytes())
-    except (OSError, ValueError) as error:
-        raise CaseError(f"cannot be read ({error}); run the study again", file=path) from None
-    if not isinstance(study, dict) or not isinstance(study.get("format"), int) or "kind" not in study:
-        raise CaseError("was not written by fem-thermal", file=path)
-    if study["format"] > FORMAT:
-        raise CaseError(f"has format {study['format']}, which needs a newer fem-thermal", file=path)
-    return study
 
 
 class Record:
     """`study` grows as answers come in, from any thread. With no folder, it is only kept in memory."""
 
     def __init__(self, case: Case, out: Path | None, outline: Study) -> None:
-        self.study: Study = (heading(case, "interrupted") | {"fingerprint": fingerprint(case)}) | outline
+        self.study: Study = heading(case) | {"fingerprint": fingerprint(case)} | outline
         self.study |= {"warnings": [], "cost": {"solves": 0, "seconds": 0.0}}
         self.output = None if out is None else OutputFolder(out)
         self.resumed = False
@@ -59,8 +43,7 @@ class Record:
         if resume and (output.owns(STUDY) or output.holds_complete_result()):
             self._resume(output)
         else:
-            output.give_up([*filter(None, [self._case.path]), *input_places(self._case)])
-            output.start_afresh()
+            make_way(self._case, output)
             self.study["case_file"] = save_case(self._case, output)
         self.save()
 
@@ -102,12 +85,11 @@ class Record:
         return plain(self.study)
 
     def abandon(self, error: BaseException) -> None:
-        stopped = isinstance(error, KeyboardInterrupt)
         with self._lock, suppress(CaseError, SolveError):
             self._closed = True
-            self.study["reason"] = "stopped by a signal" if stopped else str(error) or type(error).__name__
-            self.finish("interrupted" if stopped else "failed")
-        if self.output and stopped:
+            self.study |= ending(error)
+            self.finish(self.study["status"])
+        if self.output and isinstance(error, KeyboardInterrupt):
             error.add_note("The same command with --resume continues the study.")
         if self.output and self.output.owns(PREVIOUS):
             error.add_note(f"The earlier result is kept in {self.output.path / PREVIOUS}.")

@@ -1,16 +1,15 @@
 """What every kind of study works with: workers, a record and a progress line."""
 
 import threading
-from collections.abc import Callable
 from typing import Any, Protocol
 
 from fem_thermal.case import Case
+from fem_thermal.runs import Progress
+from fem_thermal.storage.study import Study
 from fem_thermal.storage.summary import SUMMARY, Summary, says_completed
 from fem_thermal.studies import jobs
 from fem_thermal.studies.pool import Pool
-from fem_thermal.studies.record import Record, Study
-
-type Progress = Callable[[str, float], None]
+from fem_thermal.studies.record import Record
 
 
 class Session:

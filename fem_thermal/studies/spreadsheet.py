@@ -4,14 +4,16 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from fem_thermal.storage.study import Point, Study
+
 type Row = list[Any]
 
 
-def rows_of(study: dict[str, Any]) -> Iterator[Row]:
+def rows_of(study: Study) -> Iterator[Row]:
     return {"sweep": _sweep, "find": _find, "fit": _fit}[study["kind"]](study)
 
 
-def _sweep(study: dict[str, Any]) -> Iterator[Row]:
+def _sweep(study: Study) -> Iterator[Row]:
     paths = list(study["results"])
     columns = [name for path in paths for name in (path, f"{path}.error")]
     yield [*study["keys"], "status", *columns, "folder", "message"]
@@ -20,7 +22,7 @@ def _sweep(study: dict[str, Any]) -> Iterator[Row]:
         yield [*_values(point), point["status"], *numbers, point["folder"], point["message"]]
 
 
-def _find(study: dict[str, Any]) -> Iterator[Row]:
+def _find(study: Study) -> Iterator[Row]:
     key = study["key"]
     yield [
         *study["points"][0]["values"],
@@ -39,14 +41,14 @@ def _find(study: dict[str, Any]) -> Iterator[Row]:
         yield [*_values(point), *goal, str(point["found"]).lower(), *rest]
 
 
-def _fit(study: dict[str, Any]) -> Iterator[Row]:
+def _fit(study: Study) -> Iterator[Row]:
     yield ["result", "time", "measured", "fitted", "residual"]
     for column in study["columns"]:
         for time, measured, fitted in zip(column["times"], column["measured"], column["fitted"], strict=True):
             yield [column["result"], time, measured, fitted, None if fitted is None else measured - fitted]
 
 
-def _values(point: dict[str, Any]) -> Row:
+def _values(point: Point) -> Row:
     return [
         json.dumps(value) if isinstance(value, dict | list) else value for value in point["values"].values()
     ]

@@ -1,9 +1,9 @@
 """A sweep: the case at every combination of some values."""
 
 from fem_thermal.case import Case
+from fem_thermal.storage.study import Point, Study
 from fem_thermal.studies.outputs import Output, find_output, usual_outputs
-from fem_thermal.studies.points import Point, blank_point, folder_names, work_through
-from fem_thermal.studies.record import Study
+from fem_thermal.studies.points import blank_point, folder_names, work_through
 from fem_thermal.studies.session import Session
 from fem_thermal.studies.variation import Variation, combinations
 

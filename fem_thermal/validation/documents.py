@@ -10,15 +10,15 @@ import numpy as np
 
 from fem_thermal.analytic import Layer, Stress, Wall
 from fem_thermal.arrays import Floats
+from fem_thermal.storage.summary import Summary
 
 type Document = dict[str, Any]
-type Summary = dict[str, Any]
 
 
 def solve(document: Document, folder: Path | None = None) -> Summary:
     """Read and solve a case as `fem-thermal run` does, but write no files."""
-    from fem_thermal.api import solve_quietly
     from fem_thermal.case import from_document
+    from fem_thermal.runs import solve_quietly
 
     return solve_quietly(from_document(document, folder or Path.cwd())).summary
 

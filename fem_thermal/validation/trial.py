@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from fem_thermal.errors import CaseError, SolveError
-from fem_thermal.validation.documents import Summary, region_name, solve
+from fem_thermal.storage.summary import Summary
+from fem_thermal.validation.documents import region_name, solve
 from fem_thermal.validation.exact_peaks import PEAK_SIGNS, STRESS_PEAKS, layer_peaks
 from fem_thermal.validation.random_case import INITIAL_TEMPERATURE, RandomCase, random_case
 

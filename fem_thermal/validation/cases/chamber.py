@@ -8,8 +8,9 @@ from scipy.optimize import minimize_scalar
 from fem_thermal import analytic
 from fem_thermal.analytic import Face, History, Layer, Wall, WallSolution
 from fem_thermal.arrays import Floats
+from fem_thermal.storage.summary import Summary
 from fem_thermal.validation import documents as build
-from fem_thermal.validation.documents import Document, Summary, readings, solve
+from fem_thermal.validation.documents import Document, readings, solve
 from fem_thermal.validation.evidence import Evidence, Status
 from fem_thermal.validation.suite import case
 

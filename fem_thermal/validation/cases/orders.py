@@ -7,8 +7,9 @@ import numpy as np
 from fem_thermal import analytic
 from fem_thermal.analytic import Layer, Wall
 from fem_thermal.arrays import Floats
+from fem_thermal.storage.summary import Summary
 from fem_thermal.validation import documents as build
-from fem_thermal.validation.documents import Document, Summary, readings, solve
+from fem_thermal.validation.documents import Document, readings, solve
 from fem_thermal.validation.evidence import Evidence
 from fem_thermal.validation.suite import case
 

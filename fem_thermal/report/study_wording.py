@@ -9,8 +9,7 @@ from fem_thermal.case.units import read_unit
 from fem_thermal.display.numbers import TEMPERATURE_UNITS, Unit, length_unit, prefixed, stress_unit, time_unit
 from fem_thermal.display.verdict import NOT_CONVERGED, Table
 from fem_thermal.errors import CaseError
-
-type Point = dict[str, Any]
+from fem_thermal.storage.study import Point, Study
 
 _QUANTITIES = {"K": "temperature", "Pa": "stress", "s": "time", "m": "length"}
 _PREFIXED = ("W", "W/m", "W/m^2", "W/m^3", "J", "J/m", "J/m^2", "J/kg")
@@ -19,7 +18,7 @@ _PREFIXED = ("W", "W/m", "W/m^2", "W/m^3", "J", "J/m", "J/m^2", "J/kg")
 class Wording:
     """Keys are shown in the units that the user wrote, and results in units that suit their size."""
 
-    def __init__(self, study: dict[str, Any]) -> None:
+    def __init__(self, study: Study) -> None:
         self.study = study
         self.points: list[Point] = study.get("points", [])
         self.unit = cache(self._unit)
@@ -214,13 +213,9 @@ def is_number(value: Any) -> bool:
 def _flag(point: Point) -> str:
     if point["status"] != "completed":
         return point["status"]
-    return (
-        "not found"
-        if point.get("found") is False
-        else NOT_CONVERGED
-        if point.get("converged") is False
-        else ""
-    )
+    if point.get("found") is False:
+        return "not found"
+    return NOT_CONVERGED if point.get("converged") is False else ""
 
 
 def _text(value: Any) -> str:
