@@ -138,11 +138,13 @@ def _two_columns(columns: Columns, of: str, assumed: bool) -> Columns:
 
 
 def _agreed_unit(header: str, given: str, dimensions: Dimensions, column: int) -> str:
-    if given and _powers(header) is None:
-        return given  # `units` settles what a heading such as "k (measured)" leaves open.
+    if not header:
+        return given
     try:
         in_header = _column_unit(header, dimensions, column)
     except CaseError as error:
+        if given and _powers(header) is None:
+            return given  # `units` settles what a heading such as "k (measured)" leaves open.
         raise CaseError(f"{error.problem}. Mend the header") from None
     if given and not np.allclose(in_header[:2], _column_unit(given, dimensions, column)[:2], atol=0):
         raise CaseError(f"the header gives {quoted(header)} but `units` gives {quoted(given)}; keep one")

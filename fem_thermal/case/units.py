@@ -22,8 +22,11 @@ _TOKEN = re.compile(
         | ([(/]) | [ *·⋅∙•×.-]""",
     re.VERBOSE,
 )
+_WORD = re.compile("[A-Za-z]+")
+# A power of ten before the unit, as in 1e-6/K.
 _SCALED = re.compile(r"[x×]? ?(?:1[eE]|10\^|10\*\*)([-+]?[0-9]{1,2})(?![0-9])[ *·]*((?:1/|[^0-9x×]).*|)")
 _DEGREES = re.compile(r"(?:[°º˚] ?|(?<![A-Za-z_])deg(?:rees?)?[ .]+)([CFKСcf])(?![a-z])")
+# In a denominator, mK is metre times kelvin.
 _GLUED_KELVIN = re.compile(r"(?<![^\W\d])(m|cm|mm|g|kg)([KC])(?![^\W\d])")
 
 
@@ -60,12 +63,12 @@ def read_unit(spelling: str, dimension: Dimension | None) -> Unit:
         return Unit(1.0, 0.0, dimension.powers if dimension else ())
     if len(spelling) > MAX_UNIT_LENGTH:
         raise CaseError(f"the unit {quoted(spelling)} is longer than {MAX_UNIT_LENGTH} characters")
-    text = (
-        re.sub("[A-Za-z]+", lambda name: MISCAPITALISED.get(name[0], name[0]), spelling)
-        if dimension
-        else spelling
-    )
-    usual, strict = _parse(text, True), _parse(text, False)
+    if dimension != dimensions.CONDUCTIVITY and "MK" in _WORD.findall(spelling):
+        raise CaseError(
+            f"MK in {quoted(spelling)} may be megakelvin or metre-kelvin: write the like of ppm/K or W/(m*K)"
+        )
+    text = _WORD.sub(lambda word: MISCAPITALISED.get(word[0], word[0]), spelling) if dimension else spelling
+    usual, strict = _parse(text, slash_takes_all=True), _parse(text, slash_takes_all=False)
     if dimension is None:
         if not math.isclose(usual.factor, strict.factor):
             raise CaseError(f"the unit {quoted(spelling)} is ambiguous: put its denominator in parentheses")

@@ -115,6 +115,19 @@ def test_units_in_the_case_must_agree_with_the_header(tube, refusal, tmp_path):
     )
 
 
+@pytest.mark.parametrize("unit", ["W/cm·K", "w/cm/k"])
+def test_a_loosely_spelled_header_must_agree_too(tube, refusal, tmp_path, unit):
+    (tmp_path / "k.csv").write_text(PLAIN.replace("W/cm/K", unit), encoding="utf-8")
+    key = "materials.soft.conductivity.units"
+    assert_is_the_table(tube(CONDUCTIVITY | {key: ["degC", "W/cm/K"]}))
+    assert "keep one" in refusal(CONDUCTIVITY | {key: ["degC", "W/m/K"]}).problem
+
+
+def test_units_settle_a_heading_whose_brackets_hold_no_unit(tube, tmp_path):
+    (tmp_path / "k.csv").write_text(PLAIN.replace("W/cm/K", "measured"), encoding="utf-8")
+    assert_is_the_table(tube(CONDUCTIVITY | {"materials.soft.conductivity.units": ["degC", "W/cm/K"]}))
+
+
 def test_many_columns_with_gaps(tmp_path):
     (tmp_path / "data.csv").write_text("time [ms];bore [°C];probe_2\n0;20;\n1,5;;7\n", encoding="utf-8")
     names, units, values = read_columns(tmp_path / "data.csv", gaps=True)
