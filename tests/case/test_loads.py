@@ -128,7 +128,7 @@ def test_flow_check_values(flight, form, mach, apex, largest, angle):
     assert turbulent.max() == pytest.approx(largest, rel=1e-3)
     assert np.degrees(ANGLES[turbulent.argmax()]) == pytest.approx(angle, abs=0.1)
     if form == "corrected":
-        assert np.all(turbulent >= laminar.flux_into(on_sphere())) and not warnings
+        assert np.all(turbulent >= laminar.flux_into(on_sphere())) and len(warnings) == 1
     else:
         assert turbulent[0] == 0 and "hundredth" in warnings[0]
 
@@ -151,6 +151,8 @@ def test_a_trajectory_by_speed(flight):
 
 def test_the_range_of_the_correlation(flight):
     assert "Mach 7 is outside" in flight(mach=7)[1][0]
+    (at_the_rim,) = flight(mach=3)[1]
+    assert at_the_rim.startswith("boundaries.heating:") and "70–85°" in at_the_rim
     with pytest.raises(CaseError, match="heating.mach: .*Mach 0.8 at t = 3.3 s.*not supersonic"):
         flight(mach={"table": [[0, 3], [3.29, 3], [3.3, 0.8], [3.31, 3]]})
     for keys, cause in [

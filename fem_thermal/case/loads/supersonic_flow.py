@@ -97,6 +97,11 @@ class SupersonicFlow(Load):
                 f'{key}: form = "as_printed" gives about a hundredth of the physical flux, so it errs on '
                 'the unsafe side. Use it only to reproduce the paper; design with "corrected".'
             )
+        # The face always reaches the rim, so this holds for every such load.
+        yield (
+            f"{key}: the correlation is stated up to about 70–85° from the apex, and is extended to the rim "
+            "at 90°. Take the flux there, and results near the rim, as rough."
+        )
 
     def _telling_times(self, end: float) -> Floats:
         varying = [each for each in self.quantities() if each.variables]
