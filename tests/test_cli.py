@@ -57,6 +57,15 @@ def test_run_prints_the_answer_and_saves_it_under_the_cases_name(cli, tmp_path):
     assert not (saved.folder / "report.html").exists()
 
 
+def test_settings_apply_in_order(cli):
+    settings = [
+        "analysis.end=1",
+        "analysis={kind='transient', initial_temperature=300, end=2}",
+        "analysis.end=3",
+    ]
+    assert "transient, to 3 s" in cli("check", "plate.toml", *(f"--set={each}" for each in settings))[1]
+
+
 def test_check_prints_sizes_and_loads_and_writes_nothing(cli, tmp_path):
     status, printed, _ = cli("check", "plate.toml", "--set", "geometry.radius=1")
     assert status == 0 and list(files_in(tmp_path)) == ["plate.toml"]

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fem_thermal.ranks import launcher_rank
 
@@ -89,4 +89,8 @@ def schema(options: Namespace) -> int:
 def _load(options: Namespace) -> "Case":
     from fem_thermal.case import load, parse_override
 
-    return load(options.case, dict(map(parse_override, options.settings)))
+    overrides: dict[str, Any] = {}
+    for key, value in map(parse_override, options.settings):
+        overrides.pop(key, None)  # A key given again must also come after whatever was set in between.
+        overrides[key] = value
+    return load(options.case, overrides)
