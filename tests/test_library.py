@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from fem_thermal.case import from_document
-from fem_thermal.case.library import describe, lookup, names
+from fem_thermal.case.library import lookup, names
+from fem_thermal.case.library.listing import describe
 from fem_thermal.errors import CaseError
 
 MATERIALS = [

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from fem_thermal.case import dimensions
 from fem_thermal.case.fields import (
@@ -17,12 +17,12 @@ from fem_thermal.case.fields import (
 )
 from fem_thermal.case.limits import MAX_OUTPUT_TIMES, MAX_STEPS, MAX_TOLERANCE, MIN_TOLERANCE
 from fem_thermal.case.quantity import Quantity
-from fem_thermal.case.section import Section
+from fem_thermal.case.section import Section, check_keys
 from fem_thermal.errors import CaseError
 
 _TOLERANCE = Bounds(MIN_TOLERANCE, MAX_TOLERANCE, f"between {MIN_TOLERANCE:g} and {MAX_TOLERANCE:g}")
 # The keys that each kind needs, and those that it may have beside `tolerance`.
-KEYS_BY_KIND = {
+_KEYS_BY_KIND = {
     "transient": (("initial_temperature", "end"), ("output_times", "time_step")),
     "steady": ((), ("initial_temperature",)),
     "periodic": (("period",), ("output_times", "time_step", "initial_temperature")),
@@ -52,20 +52,15 @@ class Analysis(Section):
 
     @field_validator("output_times")
     @classmethod
-    def _in_order(cls, times: tuple[float, ...], info: Any) -> tuple[float, ...]:
+    def _in_order(cls, times: tuple[float, ...], info: ValidationInfo) -> tuple[float, ...]:
         # A time that only rounding puts past the end is the end.
         last = info.data.get("end") or info.data.get("period") or 0.0
         return tuple(sorted({last if abs(time - last) <= 1e-12 * last else time for time in times}))
 
     @model_validator(mode="after")
     def _fits_the_kind(self) -> Self:
-        needed, optional = KEYS_BY_KIND[self.kind]
-        for key, value in self:
-            if value is None and key in needed:
-                raise CaseError(f"is missing; a {self.kind} analysis needs it", key)
-            if value is not None and key not in ("kind", "tolerance", *needed, *optional):
-                takes = ", ".join((*needed, *optional, "tolerance"))
-                raise CaseError(f"has no use in a {self.kind} analysis, which takes {takes}; remove it", key)
+        needed, optional = _KEYS_BY_KIND[self.kind]
+        check_keys(self, f"a {self.kind} analysis", needed, (*optional, "tolerance"))
         span = self.end or self.period
         if span and self.output_times and self.output_times[-1] > span:
             limit = "the end" if self.end else "one period"

@@ -1,7 +1,7 @@
 """A case that has been read and checked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from fem_thermal.case.fields import Varying
 from fem_thermal.case.interior import Contact, Probe, Source
 from fem_thermal.case.loads import Load
 from fem_thermal.case.material import Material
-from fem_thermal.case.overrides import find
+from fem_thermal.case.overrides import written_at
 from fem_thermal.case.quantity import Quantity
 from fem_thermal.case.shapes import Geometry, MeshSettings
 from fem_thermal.case.spelling import closest
@@ -52,10 +52,16 @@ class Case:
     stress: Stress | None
     probes: dict[str, Probe]
     study: Study | None
-    entries: dict[str, Entry] = field(default_factory=dict)
+    #: Every physical value, by its dotted key.
+    entries: dict[str, Entry]
     warnings: tuple[str, ...] = ()
     #: "K", "degC" or "degF": the scale that the case mostly writes.
     temperature_unit: str = "K"
+
+    @property
+    def used_materials(self) -> list[Material]:
+        """The regions' materials, each once."""
+        return list(dict.fromkeys(self.regions.values()))
 
     def with_values(self, values: Mapping[str, Any]) -> "Case":
         """This case with some dotted keys changed, as by `--set`. None deletes a key."""
@@ -79,8 +85,8 @@ class Case:
     def _lookup(self, key: str) -> Any:
         if key in self.entries:
             return self.entries[key].value
-        if place := find(self.document, key):
-            return place[0][place[1]]
+        if (written := written_at(self.document, key)) is not None:
+            return written
         guess = closest(key, self.entries)
         raise CaseError(
             "the case has no such key" + (f"; did you mean '{guess}'?" if guess else ""), key, self.path

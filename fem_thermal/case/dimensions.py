@@ -40,8 +40,8 @@ DIFFUSIVITY = _dimension("a diffusivity", "m^2/s", m=2, s=-1)
 ENTHALPY = _dimension("an energy per mass", "J/kg", m=2, s=-2)
 EXPANSION = _dimension("an expansion coefficient", "1/K", K=-1)
 
+# Some of these are the dimension of no key, and serve only to name a wrong unit in a message.
 BY_POWERS = {value.powers: value for value in list(globals().values()) if isinstance(value, Dimension)}
-BY_SYMBOL = {dimension.symbol: dimension for dimension in BY_POWERS.values()}
 OF_VARIABLE = {"t": TIME, "T": TEMPERATURE, "r": LENGTH, "z": LENGTH, "theta": ANGLE}
 
 

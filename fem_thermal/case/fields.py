@@ -1,7 +1,6 @@
 """Annotations that tell pydantic how to read a physical value, and editors how to describe it."""
 
-from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic_core import core_schema
@@ -18,8 +17,7 @@ POSITION = ("r", "z", "theta")
 TIME_AND_POSITION = ("t", *POSITION)
 
 
-@dataclass(frozen=True)
-class Bounds:
+class Bounds(NamedTuple):
     """The values that make physical sense."""
 
     low: float = -np.inf
@@ -40,13 +38,15 @@ FRACTION = Bounds(0, 1, "between 0 and 1")
 KELVIN = Bounds(0, wording='at least 0 K (a bare number is in kelvin; write "20 degC" for Celsius)')
 
 
-@dataclass(frozen=True)
 class Varying:
     """A Quantity that may depend on the variables `of`. A table goes by the first unless told."""
 
-    dimension: Dimension
-    bounds: Bounds = FINITE
-    of: tuple[str, ...] = VARIABLES
+    def __init__(
+        self, dimension: Dimension, bounds: Bounds = FINITE, of: tuple[str, ...] = VARIABLES
+    ) -> None:
+        self.dimension = dimension
+        self.bounds = bounds
+        self.of = of
 
     def read(self, raw: Any, reading: Reading) -> Any:
         quantity = read_value(raw, self.dimension, reading, self.of[0] if self.of else "t")
@@ -78,11 +78,11 @@ class Varying:
         }
 
 
-@dataclass(frozen=True)
 class Fixed(Varying):
     """A float: a number, a number with a unit, or a formula of parameters."""
 
-    of: tuple[str, ...] = ()
+    def __init__(self, dimension: Dimension, bounds: Bounds = FINITE) -> None:
+        super().__init__(dimension, bounds, of=())
 
     def read(self, raw: Any, reading: Reading) -> float:
         return super().read(raw, reading).constant

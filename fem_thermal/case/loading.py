@@ -9,11 +9,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from fem_thermal.case import library
 from fem_thermal.case.case import Case, Entry
 from fem_thermal.case.checks import check_case
 from fem_thermal.case.checks.celsius import usual_scale
 from fem_thermal.case.fields import Fixed
-from fem_thermal.case.material import Material, MaterialSection, library_entry, library_names
+from fem_thermal.case.material import Material
+from fem_thermal.case.material_section import MaterialSection
 from fem_thermal.case.override_checks import check_overrides
 from fem_thermal.case.overrides import with_overrides
 from fem_thermal.case.parameters import read_parameters
@@ -44,6 +46,7 @@ def from_document(document: Mapping[str, Any], folder: str | os.PathLike[str] = 
 
 @contextmanager
 def _blaming(file: Path | None) -> Iterator[None]:
+    """Every fault within is put down to the case file, which a message names only once."""
     try:
         yield
     except CaseError as error:
@@ -104,7 +107,7 @@ def _assemble(document: dict[str, Any], folder: Path, path: Path | None) -> Case
 
 def _with_plane(file: CaseFile) -> Stress | None:
     """A planar mesh is in plane strain unless the case says otherwise."""
-    if file.stress and isinstance(file.geometry, MeshFile) and not file.geometry.axisymmetric:
+    if file.stress and file.geometry.planar:
         return file.stress.model_copy(update={"plane": file.stress.plane or "strain"})
     return file.stress
 
@@ -115,11 +118,12 @@ def _library_sections(file: CaseFile, reading: Reading) -> dict[str, MaterialSec
     for region, name in file.geometry.materials.items():
         if name in file.materials or name in sections:
             continue
+        # A slip in the capitals of the case's own material must not select the library's.
         own = [each for each in file.materials if each.lower() == name.lower()]
-        if own or library_entry(name) is None:
+        if own or library.lookup(name) is None:
             key = f"regions.{region}" if isinstance(file.geometry, MeshFile) else f"layers.{region}.material"
             raise CaseError(
-                unknown("material", name, own or [*file.materials, *library_names()]), f"geometry.{key}"
+                unknown("material", name, own or [*file.materials, *library.names()]), f"geometry.{key}"
             )
         sections[name] = read_section(MaterialSection, {"base": name}, reading, f"materials.{name}")
     return sections

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from fem_thermal.case import library
 from fem_thermal.case.limits import MAX_CASE_NESTING
-from fem_thermal.case.material import library_entry
 from fem_thermal.case.spelling import closest, quoted, unknown
 from fem_thermal.errors import CaseError
 
@@ -55,7 +55,7 @@ def with_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) ->
         if value is None:
             _delete(result, key)
         else:
-            _prepare(result, key)
+            _start_from_the_library(result, key)
             _set(result, key, plain_copy(value))
     return result
 
@@ -64,6 +64,12 @@ def find(document: Any, key: str) -> tuple[Any, Any] | None:
     """The container and index that hold `key`, if the document has it."""
     *_, (container, index, rest) = _descend(document, key)
     return None if rest or index is None else (container, index)
+
+
+def written_at(document: Any, key: str) -> Any:
+    """What the document holds at `key`; None if nothing."""
+    place = find(document, key)
+    return place[0][place[1]] if place else None
 
 
 def _entries(container: Any) -> dict[str, Any]:
@@ -93,11 +99,11 @@ def _descend(container: Any, key: str) -> Iterator[tuple[Any, Any, str]]:
         container = container[index]
 
 
-def _prepare(document: dict[str, Any], key: str) -> None:
+def _start_from_the_library(document: dict[str, Any], key: str) -> None:
     """Changing a library material that a layer names directly starts from that material."""
     section, name, *rest = [*key.split("."), ""]
     missing = section == "materials" and any(rest) and find(document, f"materials.{name}") is None
-    if missing and library_entry(name) is not None:
+    if missing and library.lookup(name) is not None:
         _set(document, f"materials.{name}", {"base": name})
 
 
@@ -123,7 +129,8 @@ def _set(document: dict[str, Any], key: str, value: Any) -> None:
     if not isinstance(container, dict):
         if parts[0] not in ("formula", "table"):
             raise CaseError(f"{key.removesuffix('.' + rest)} is a single value, with no keys under it", key)
-        container = path[-1][0][path[-1][1]] = {}
+        parent, place, _ = path[-1]
+        container = parent[place] = {}  # A plain value gives way to a formula or a table.
     for part in parts[:-1]:
         container = container.setdefault(part, {})
     container[parts[-1]] = value

@@ -8,7 +8,7 @@ from fem_thermal.case.text_files import check_file
 from fem_thermal.errors import CaseError
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Reading:
     """The context of pydantic's validators. It also collects the files that the case reads."""
 

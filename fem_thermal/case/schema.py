@@ -8,7 +8,7 @@ from fem_thermal.case.analysis import Analysis
 from fem_thermal.case.interior import Contact, Probe, Source
 from fem_thermal.case.limits import MAX_PROBES
 from fem_thermal.case.loads import LOADS, Load
-from fem_thermal.case.material import MaterialSection
+from fem_thermal.case.material_section import MaterialSection
 from fem_thermal.case.section import ByKind, Name, Section
 from fem_thermal.case.shapes import Geometry, MeshSettings
 from fem_thermal.case.stress import Stress

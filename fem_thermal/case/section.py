@@ -40,6 +40,16 @@ def _choices(annotation: Any) -> tuple[str, ...]:
     return next((get_args(option) for option in options if get_origin(option) is Literal), ())
 
 
+def check_keys(section: Section, what: str, needed: tuple[str, ...], optional: tuple[str, ...]) -> None:
+    """For one class that reads several kinds of table. `what` is the like of "a steady analysis"."""
+    for key, value in section:
+        if value is None and key in needed:
+            raise CaseError(f"is missing; {what} needs it", key)
+        if value is not None and key not in ("kind", *needed, *optional):
+            takes = ", ".join((*needed, *optional))
+            raise CaseError(f"has no use in {what}, which takes {takes}; remove it", key)
+
+
 class ByKind:
     """Reads a table with the class that its `kind` names. Only classes in use are ever built."""
 

@@ -52,12 +52,21 @@ class LayeredShape(Section):
         return sum(layer.thickness for layer in self.layers)
 
     @property
+    def infinite_along(self) -> str | None:
+        """The coordinate, r or z, in which the body has no end."""
+        return None
+
+    @property
     def infinite(self) -> bool:
-        return False
+        return self.infinite_along is not None
 
     @property
     def axisymmetric(self) -> bool:
         return True
+
+    @property
+    def planar(self) -> bool:
+        return False
 
     @property
     def faces(self) -> tuple[str, ...]:
@@ -72,8 +81,8 @@ class LayeredShape(Section):
             across = edges[index] + across * (edges[index + 1] - edges[index])
         elif part is not None:
             side = self.sides.index(part)
-            across, along = (np.array([side]), along) if side < 2 else (across, np.array([side - 2]))
-        grid = np.meshgrid(across * self.thickness, along * 1.0)
+            across, along = (np.full(1, float(side)), along) if side < 2 else (across, np.full(1, side - 2.0))
+        grid = np.meshgrid(across * self.thickness, along)
         return self._position(grid[0].ravel(), grid[1].ravel())
 
     def _position(self, depth: Floats, along: Floats) -> Points:
@@ -113,8 +122,8 @@ class LayeredCylinder(LayeredShape):
     sides = ("inner", "outer", "bottom", "top")
 
     @property
-    def infinite(self) -> bool:
-        return self.length is None
+    def infinite_along(self) -> str | None:
+        return "z" if self.length is None else None
 
     @property
     def faces(self) -> tuple[str, ...]:
@@ -133,8 +142,8 @@ class Coating(LayeredShape):
     sides = ("surface", "back", None, "edge")
 
     @property
-    def infinite(self) -> bool:
-        return self.radius is None
+    def infinite_along(self) -> str | None:
+        return "r" if self.radius is None else None
 
     @property
     def axisymmetric(self) -> bool:
@@ -178,12 +187,20 @@ class MeshFile(Section):
         return self.regions
 
     @property
+    def infinite_along(self) -> None:
+        return None
+
+    @property
     def infinite(self) -> bool:
         return False
 
     @property
     def axisymmetric(self) -> bool:
         return self.symmetry == "axisymmetric"
+
+    @property
+    def planar(self) -> bool:
+        return self.symmetry == "planar"
 
 
 Geometry = HemisphericalShell | LayeredCylinder | Coating | MeshFile

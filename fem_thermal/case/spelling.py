@@ -1,6 +1,5 @@
 """Messages for names that are not known."""
 
-import difflib
 from collections.abc import Iterable
 
 _MOST_LISTED = 30
@@ -8,6 +7,8 @@ _MOST_LISTED = 30
 
 def closest(name: object, known: Iterable[str]) -> str | None:
     """The known name that `name` most likely misspells."""
+    import difflib
+
     by_lower_case = {option.lower(): option for option in known}
     word = str(name).lower()[:100]
     matches = difflib.get_close_matches(word, by_lower_case, n=1, cutoff=0.65)

@@ -6,10 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from fem_thermal.case.limits import MAX_STUDY_POINTS, MAX_TABLE_FILE_BYTES
-from fem_thermal.case.section import Section
+from fem_thermal.case.section import Section, check_keys
 from fem_thermal.errors import CaseError
 
-KEYS_BY_KIND = {
+# The keys that each kind needs beside `vary`, and those that it may have.
+_KEYS_BY_KIND = {
     "sweep": ((), ("results",)),
     "find": (("result", "equals"), ("for_each",)),
     "fit": (("data",), ()),
@@ -46,9 +47,8 @@ class Study(Section):
     @field_validator("result", mode="before")
     @classmethod
     def _one_path_or_more(cls, raw: Any) -> Any:
-        if not (paths := raw if isinstance(raw, list) else [raw]) or not all(
-            isinstance(p, str) for p in paths
-        ):
+        paths = raw if isinstance(raw, list) else [raw]
+        if not paths or not all(isinstance(path, str) for path in paths):
             raise CaseError(
                 'needs a path into summary.json, such as "peaks.temperature.value", or a list of them'
             )
@@ -63,12 +63,8 @@ class Study(Section):
 
     @model_validator(mode="after")
     def _fits_the_kind(self) -> Self:
-        needed, optional = KEYS_BY_KIND[self.kind]
-        for key, value in self:
-            if value is None and key in needed:
-                raise CaseError(f"is missing; a {self.kind} study needs it", key)
-            if value is not None and key not in ("kind", "vary", *needed, *optional):
-                raise CaseError(f"has no use in a {self.kind} study; remove it", key)
+        needed, optional = _KEYS_BY_KIND[self.kind]
+        check_keys(self, f"a {self.kind} study", ("vary", *needed), optional)
         if self.kind == "find" and len(self.vary) > 1:
             raise CaseError("a find study varies one key; put the others under for_each", "vary")
         for key, values in self.vary.items():

@@ -12,13 +12,14 @@ Heading = tuple[str, str]
 _SCALE = r"[°º] ?[CFС]?|[℃℉]|deg(?:rees?)?[ _]?[CF]?|[Cc]elsius|[Kk]elvin|[Ff]ahrenheit"
 _ABSCISSA_UNIT = rf"{_SCALE}|[KCFК]|[mµμun]?s|sec(?:onds?)?|min(?:utes?)?|h|hours?|[cmµμu]?m|rad|м?с|м?м"
 _ANY_UNIT = rf"{_ABSCISSA_UNIT}|[kMG]?Pa|bar|psi|rpm|%|(?:[mkMG]?[WJ]|k?g|ppm|1|[cm]?m[2²]?)[/ _].+"
+# A name and a unit; the first pattern that fits wins.
 _SPELLINGS = (
-    r"(.*?)[ ,_]*\[([^\[]*)\]",
-    r"([^(]+?)(?: ?, ?| in | / ?| ?(?=[°º℃℉])|(?<=^\w)/|(?<=^time)/)(.+)",
-    r"([^(]*?\([A-Za-z]\))[ ,_]*\((.*)\)",
-    r"([^(]*?)[ ,_]*\(((?![A-Za-z]\).).*)\)",
-    r"([^(]*?\([A-Za-z]\))(?: ?, ?| in | ?/ ?)(.+)",
-    rf"(.+?)[_ /]({_ANY_UNIT})",
+    r"(.*?)[ ,_]*\[([^\[]*)\]",  # T [K]
+    r"([^(]+?)(?: ?, ?| in | / ?| ?(?=[°º℃℉])|(?<=^\w)/|(?<=^time)/)(.+)",  # T, K or T in K or T/K or T°C
+    r"([^(]*?\([A-Za-z]\))[ ,_]*\((.*)\)",  # k(T) (W/m/K)
+    r"([^(]*?)[ ,_]*\(((?![A-Za-z]\).).*)\)",  # k (W/m/K)
+    r"([^(]*?\([A-Za-z]\))(?: ?, ?| in | ?/ ?)(.+)",  # k(T), W/m/K
+    rf"(.+?)[_ /]({_ANY_UNIT})",  # time_ms
 )
 _ARGUMENTS = ("T", "t", "r", "z", "x", "y", "theta", "-")
 

@@ -1,12 +1,13 @@
 """A table, inline or from a CSV file, as a Quantity."""
 
 import re
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fem_thermal.arrays import Floats
-from fem_thermal.case.dimensions import OF_VARIABLE, Dimension
+from fem_thermal.case.dimensions import OF_VARIABLE, Dimension, Powers
 from fem_thermal.case.formula.parser import BUILT_IN
 from fem_thermal.case.formula.tree import VARIABLES, Node, apply, number, variable
 from fem_thermal.case.limits import MAX_TABLE_FILE_BYTES, MAX_TABLE_ROWS
@@ -14,10 +15,12 @@ from fem_thermal.case.numbers import finite_number
 from fem_thermal.case.quantity import Quantity
 from fem_thermal.case.reading import Reading
 from fem_thermal.case.spelling import quoted, unknown
-from fem_thermal.case.tables import Columns, read_columns
 from fem_thermal.case.unit_names import Unit
 from fem_thermal.case.units import read_unit, split_measure, to_si
 from fem_thermal.errors import CaseError
+
+if TYPE_CHECKING:
+    from fem_thermal.case.tables import Columns
 
 Dimensions = tuple[Dimension, Dimension | None]
 
@@ -36,16 +39,10 @@ def read_table(raw: dict[str, Any], dimension: Dimension | None, reading: Readin
     if isinstance(table, str):
         path = reading.file(table, MAX_TABLE_FILE_BYTES)
         try:
-            columns = _two_columns(read_columns(path), of, assumed="of" not in raw)
-            if re.search(r"10\^|1[eE][-+]?[0-9]", columns.names[1]):
-                raise CaseError(
-                    f"the heading {quoted(columns.names[1])} may multiply or divide by its power of ten; "
-                    "put the factor in the unit, as in alpha [1e-6/K]"
-                )
-            spellings = [_agreed_unit(columns.units[i], given[i], dimensions, i) for i in (0, 1)]
+            rows, spellings = _file_rows(path, given, dimensions, of, assumed="of" not in raw)
         except CaseError as error:
             raise CaseError(f"{table}: {error.problem}") from None
-        rows, written = columns.values, spellings
+        written = spellings
     else:
         rows, spellings = _inline_rows(table, given, dimensions), given
         in_cells = [split_measure(cell)[1] if isinstance(cell, str) else "" for cell in table[0]]
@@ -104,15 +101,32 @@ def _inline_cell(cell: Any, column_unit: str, dimension: Dimension | None) -> fl
     return to_si(cell, dimension)
 
 
-def _powers(spelling: str) -> Any:
+def _file_rows(
+    path: Path, given: list[str], dimensions: Dimensions, of: str, assumed: bool
+) -> tuple[Floats, list[str]]:
+    """The rows of a CSV file, and the units that its header and `given` agree on."""
+    from fem_thermal.case.tables import read_columns  # Most cases name no file.
+
+    columns = read_columns(path)
+    order = _two_columns(columns, of, assumed)
+    if re.search(r"10\^|1[eE][-+]?[0-9]", name := columns.names[order[1]]):
+        raise CaseError(
+            f"the heading {quoted(name)} may multiply or divide by its power of ten; "
+            "put the factor in the unit, as in alpha [1e-6/K]"
+        )
+    units = [_agreed_unit(columns.units[order[i]], given[i], dimensions, i) for i in (0, 1)]
+    return columns.values[:, order], units
+
+
+def _powers(spelling: str) -> Powers | None:
     try:
         return read_unit(spelling, None).powers if spelling else None
     except CaseError:
         return None
 
 
-def _two_columns(columns: Columns, of: str, assumed: bool) -> Columns:
-    """The abscissa and the value, in that order if the header shows which is which."""
+def _two_columns(columns: "Columns", of: str, assumed: bool) -> list[int]:
+    """Which columns are the abscissa and the value. `assumed` says that the case did not give `of`."""
     names, units, rows = columns
     order = list(range(len(names)))
     if len(order) == 3 and not names[0] and names[1] and (np.diff(rows[:, 0]) == 1).all():
@@ -134,7 +148,7 @@ def _two_columns(columns: Columns, of: str, assumed: bool) -> Columns:
             f"its first column is {quoted(name)}, but this table is taken against {of}. "
             f'Name the variable, as in of = "{_variable(name)}", or mend the header'
         )
-    return Columns([names[i] for i in order], [units[i] for i in order], rows[:, order])
+    return order
 
 
 def _agreed_unit(header: str, given: str, dimensions: Dimensions, column: int) -> str:

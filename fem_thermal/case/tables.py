@@ -42,7 +42,9 @@ def parse_columns(text: str, *, gaps: bool = False) -> Columns:
     if text.count("\n") > 2 * MAX_TABLE_ROWS:
         raise CaseError(f"the table has more than {MAX_TABLE_ROWS} rows; thin it out")
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    # Before any line is split: decimal commas may be half of the marks in it.
     _check_size(len(lines), max((sum(map(line.count, ",;\t|")) // 2 + 1 for _, line in lines), default=1))
+    # The last lines of the file's head and of its rest: titles would mislead.
     delimiter = _delimiter(lines[:_MOST_LINES_ABOVE][-100:] + lines[_MOST_LINES_ABOVE:][-20:])
     rows = [row for line in lines if any((row := _split(*line, delimiter)).cells)]
     start = next((i for i, row in enumerate(rows[:_MOST_LINES_ABOVE]) if _is_data(row)), None)

@@ -70,7 +70,7 @@ def validate(options: Namespace) -> int:
 
 def materials(options: Namespace) -> int:
     """List the material library, with sources."""
-    from fem_thermal.case.library import describe
+    from fem_thermal.case.library.listing import describe
 
     print(describe(options.name))
     return 0

@@ -1,6 +1,5 @@
 """The shipped examples: configs/ in a clone, fem_thermal/examples/configs in a wheel."""
 
-import difflib
 import os
 import tomllib
 from pathlib import Path
@@ -51,9 +50,11 @@ def copy(name: str, folder: Path) -> list[str]:
 
 
 def _find(name: str) -> Path:
+    from fem_thermal.case.spelling import closest
+
     examples = shipped()
     if name in examples:
         return examples[name]
-    close = difflib.get_close_matches(name, examples, n=1)
-    hint = f"Did you mean {close[0]!r}? " if close else ""
+    guess = closest(name, examples)
+    hint = f"Did you mean {guess!r}? " if guess else ""
     raise CaseError(f"there is no example {name!r}. {hint}The examples are {', '.join(examples)}.")

@@ -30,17 +30,15 @@ def print_result(summary: dict[str, Any], folder: Path) -> None:
 def print_understood(case: "Case", found: dict[str, Any]) -> None:
     length = length_unit(max(abs(x) for span in found["bounds"] for x in span))
     per = f" per {found['per']}" if found["per"] else ""
-    is_planar = case.geometry.kind == "mesh" and not case.geometry.axisymmetric
-    axes = "xy" if is_planar else "rz"
+    axes = "xy" if case.geometry.planar else "rz"
     spans = [
-        f"{axis} from {length(low):.6g} to {length(high):.6g} {length.symbol}"
+        f"infinite in {axis}"
+        if axis == case.geometry.infinite_along
+        else f"{axis} from {length(low):.6g} to {length(high):.6g} {length.symbol}"
         for axis, (low, high) in zip(axes, found["bounds"], strict=True)
     ]
-    if case.geometry.infinite:
-        endless = 0 if case.geometry.kind == "coating" else 1
-        spans[endless] = f"infinite in {axes[endless]}"
     facts = {
-        "geometry": f"{case.geometry.kind}{', planar' if is_planar else ''}: {', '.join(spans)}",
+        "geometry": f"{case.geometry.kind}{', planar' if case.geometry.planar else ''}: {', '.join(spans)}",
         "first mesh": f"{found['cells']:,} cells of degree {found['degree']}, {found['dofs']:,} unknowns",
         "analysis": _analysis(case),
         "stress": _stress(case),
@@ -87,15 +85,15 @@ def _stress(case: "Case") -> str:
     if stress is None:
         return "not solved"
     parts = [f"zero at {TEMPERATURE_UNITS[case.temperature_unit].show(stress.reference_temperature)}"]
-    parts += [f"{face} held in {' and '.join(held)}" for face, held in stress.supports.items()] or [
-        "no supports"
-    ]
+    supports = [f"{face} held in {' and '.join(held)}" for face, held in stress.supports.items()]
+    parts += supports or ["no supports"]
     parts += [f"pressure on {face}" for face in stress.pressures]
-    parts += ["spinning"] if stress.angular_velocity is not None else []
-    parts += [f"restraint {stress.restraint}"] if case.geometry.infinite else []
-    parts += (
-        [f"plane {stress.plane}"] if case.geometry.kind == "mesh" and not case.geometry.axisymmetric else []
-    )
+    if stress.angular_velocity is not None:
+        parts.append("spinning")
+    if case.geometry.infinite:
+        parts.append(f"restraint {stress.restraint}")
+    if case.geometry.planar:
+        parts.append(f"plane {stress.plane}")
     return ", ".join(parts)
 
 

@@ -71,7 +71,8 @@ class Verdict:
         # A smooth peak is flat, so its place has few sure digits; but a depth in a thin coating needs all.
         decimals = 4 - math.floor(math.log10(self.extent))
         is_coating = self.summary.get("geometry", {}).get("kind") == "coating"
-        clean = [round(at[0], decimals) + 0.0, round(at[1], decimals + 7 * is_coating) + 0.0]
+        r, z = round(at[0], decimals), round(at[1], decimals + 7 if is_coating else decimals)
+        clean = [r + 0.0, z + 0.0]  # Adding zero turns -0 into 0.
         parts = [f"{self.axes[axis]} = {self.length(clean[axis]):.5g}" for axis in self.shown_axes]
         return f"{', '.join(parts)} {self.length.symbol}"
 
@@ -147,6 +148,7 @@ class Verdict:
             rows.append(
                 [label, "not reached" if time is None else time_unit(time).show(time, errors.get(key))]
             )
+        # The top layer's breakthrough is the row above.
         for name, layer in list((ablation.get("layers") or {}).items())[1:]:
             if (time := layer["breakthrough_time"]) is not None:
                 rows.append([f"breakthrough of {name}", time_unit(time).show(time, layer["error"])])
@@ -165,12 +167,8 @@ class Verdict:
             peak = self.temperature.show(substrate["peak_temperature"], substrate.get("error"))
             rows.append([f"peak in {substrate['region']}", peak])
             if (margin := substrate.get("margin")) is not None:
-                rows.append(
-                    [
-                        "its margin",
-                        Unit(self.temperature.symbol, self.temperature.size).show(margin, digits=4),
-                    ]
-                )
+                difference = Unit(self.temperature.symbol, self.temperature.size)
+                rows.append(["its margin", difference.show(margin, digits=4)])
         return Table(["ablation", _flag(ablation)], rows)
 
     @property

@@ -88,7 +88,8 @@ def test_what_is_wrong_or_ambiguous_is_refused(text, dimension, cause):
 def test_a_warm_read_imports_no_heavy_library(tmp_path, configs):
     script = (
         "import sys; from fem_thermal.case import load; case = load(sys.argv[1]);"
-        "print(case.geometry.inner_radius, *sorted({'pint', 'scipy', 'dolfinx', 'gmsh'} & set(sys.modules)))"
+        "heavy = {'pint', 'scipy', 'dolfinx', 'gmsh', 'difflib', 'fem_thermal.case.tables'};"
+        "print(case.geometry.inner_radius, *sorted(heavy & set(sys.modules)))"
     )
 
     def read():
@@ -98,5 +99,5 @@ def test_a_warm_read_imports_no_heavy_library(tmp_path, configs):
             command, env=environment, capture_output=True, text=True, check=True
         ).stdout.split()
 
-    assert read()[:2] == ["0.16", "pint"]
+    assert {"0.16", "pint"} <= set(read())
     assert read() == ["0.16"]

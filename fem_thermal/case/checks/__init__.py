@@ -9,7 +9,8 @@ def check_case(case: Case) -> list[str]:
     names.check_names(case)
     warnings = list(materials.check_properties(case))
     heat.check_directions(case)
-    heat.check_timing(case)
+    heat.check_steady(case)
+    heat.check_periods(case)
     warnings += mechanics.check_stress(case)
     samples.check_values(case)
     for name, load in case.boundaries.items():

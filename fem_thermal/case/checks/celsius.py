@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from fem_thermal.case.case import Case
 from fem_thermal.case.dimensions import TEMPERATURE
-from fem_thermal.case.overrides import find
+from fem_thermal.case.overrides import written_at
 from fem_thermal.case.quantity import Quantity
 from fem_thermal.case.units import split_measure, temperature_scale
 
@@ -16,9 +16,8 @@ _SUSPECT_BELOW = 180.0
 def _written_temperatures(case: Case) -> Iterator[tuple[str, float | None, str]]:
     """The key, the lowest value if it is plain to see, and the unit of each temperature in the document."""
     for key, (value, field) in case.entries.items():
-        if field.dimension != TEMPERATURE or (place := find(case.document, key)) is None:
+        if field.dimension != TEMPERATURE or (raw := written_at(case.document, key)) is None:
             continue
-        raw = place[0][place[1]]
         if isinstance(value, Quantity):
             lowest = float(value.tree.value[1].min()) if value.table_range else value.constant
             yield key, lowest, value.written_units[1]
@@ -48,7 +47,8 @@ def check_bare_temperatures(case: Case) -> Iterator[str]:
     for key, (quantity, _) in case.entries.items():
         if isinstance(quantity, Quantity) and quantity.table_range and not quantity.written_units[0]:
             variable, first, last = quantity.table_range
-            if variable == "T" and (15 <= first <= 30 or last < _SUSPECT_BELOW) and find(case.document, key):
+            looks_like_celsius = variable == "T" and (15 <= first <= 30 or last < _SUSPECT_BELOW)
+            if looks_like_celsius and written_at(case.document, key):  # The library's tables are in kelvin.
                 yield (
                     f"The table of {key} has no units, so it is read as {first:g} to {last:g} K. "
                     'If it is in Celsius, add units = ["degC", ...]; if kelvin, ["K", ...].'

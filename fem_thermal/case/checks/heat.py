@@ -14,11 +14,10 @@ def _quantities(case: Case) -> Iterator[Quantity]:
 
 def check_directions(case: Case) -> None:
     """Nothing may vary along a direction in which the body has no end."""
-    if not case.geometry.infinite:
+    endless = case.geometry.infinite_along
+    if endless is None:
         return
-    endless, body, size = (
-        ("r", "plate", "radius") if case.geometry.kind == "coating" else ("z", "cylinder", "length")
-    )
+    body, size = ("plate", "radius") if endless == "r" else ("cylinder", "length")
     for quantity in _quantities(case):
         if used := sorted(quantity.variables & {endless, "theta"}):
             raise CaseError(
@@ -28,21 +27,22 @@ def check_directions(case: Case) -> None:
             )
 
 
-def check_timing(case: Case) -> None:
+def check_steady(case: Case) -> None:
+    """In a steady case nothing may depend on time."""
+    if case.analysis.kind != "steady":
+        return
+    for quantity in _quantities(case):
+        if "t" in quantity.variables:
+            hint = ' If the table is of another variable, name it, as in of = "T"'
+            raise CaseError(
+                "depends on t, but a steady analysis has no time; give a constant, or use a transient "
+                f"or periodic analysis.{hint if quantity.table_range else ''}",
+                quantity.key,
+            )
+
+
+def check_periods(case: Case) -> None:
     analysis = case.analysis
-    if analysis.kind == "steady":
-        for quantity in _quantities(case):
-            if "t" in quantity.variables:
-                of = (
-                    ' If the table is of another variable, name it, as in of = "T"'
-                    if quantity.table_range
-                    else ""
-                )
-                raise CaseError(
-                    "depends on t, but a steady analysis has no time; give a constant, or use a transient "
-                    f"or periodic analysis.{of}",
-                    quantity.key,
-                )
     periods = {f"boundaries.{name}.period": load.period for name, load in case.boundaries.items()}
     periods |= {f"sources.{name}.period": source.period for name, source in case.sources.items()}
     for key, period in periods.items():

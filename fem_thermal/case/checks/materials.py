@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from fem_thermal.case.case import Case
-from fem_thermal.case.material import Material, library_entry
+from fem_thermal.case.material import Material
+from fem_thermal.case.quantity import Quantity
 from fem_thermal.errors import CaseError
 
 
 def check_properties(case: Case) -> Iterator[str]:
-    for material in {material.name: material for material in case.regions.values()}.values():
+    for material in case.used_materials:
         base = material.section.base
         for key, reason in _missing(material, case):
             source = f". The library has no such value for '{base}'" if base else ""
@@ -16,9 +17,10 @@ def check_properties(case: Case) -> Iterator[str]:
                 f': write [materials.{material.name}] with base = "{base}" and your own value' if base else ""
             )
             raise CaseError(f"is missing; {reason}{source}{mend}", f"materials.{material.name}.{key}")
-        if base and (stand_in := library_entry(base).stand_in):
-            yield f"The library data for '{base}' is a stand-in: {stand_in.rstrip('.')}."
-        yield from _implausible(material, case)
+        if material.stand_in:
+            yield f"The library data for '{base}' is a stand-in: {material.stand_in.rstrip('.')}."
+        if case.stress:
+            yield from _implausible(material)
 
 
 def _missing(material: Material, case: Case) -> Iterator[tuple[str, str]]:
@@ -43,26 +45,25 @@ def _missing(material: Material, case: Case) -> Iterator[tuple[str, str]]:
             yield "density", "stress.angular_velocity needs it"
 
 
-def _implausible(material: Material, case: Case) -> Iterator[str]:
+def _implausible(material: Material) -> Iterator[str]:
     """Bare numbers copied from a data sheet in GPa, MPa or ppm/K."""
-    if not case.stress:
-        return
+    section = f"materials.{material.name}"
     for key, unit in (
         ("youngs_modulus", "GPa"),
         ("tensile_strength", "MPa"),
         ("compressive_strength", "MPa"),
         ("yield_strength", "MPa"),
     ):
-        quantity = getattr(material, key)
-        if quantity and not quantity.written_units[1] and 1 < (quantity.constant or 0) < 5000:
-            value = f"{quantity.constant:g}"
-            yield f'{quantity.key} is read as {value} Pa. If you mean {unit}, write "{value} {unit}".'
-    expansion = material.expansion
-    if (
-        expansion
-        and not expansion.written_units[1]
-        and (expansion.constant or 0) > 0.1
-        and expansion.constant != 1
-    ):
-        value = f"{expansion.constant:g}"
-        yield f'{expansion.key} is read as {value} per kelvin. If you mean 1e-6/K, write "{value} ppm/K".'
+        if 1 < (value := _bare_number(getattr(material, key))) < 5000:
+            yield f'{section}.{key} is read as {value:g} Pa. If you mean {unit}, write "{value:g} {unit}".'
+    # Exactly 1 is left alone: it is the expansion of a case without dimensions.
+    if (value := _bare_number(material.expansion)) > 0.1 and value != 1:
+        yield (
+            f"{section}.expansion is read as {value:g} per kelvin. "
+            f'If you mean 1e-6/K, write "{value:g} ppm/K".'
+        )
+
+
+def _bare_number(quantity: Quantity | None) -> float:
+    """The value of a constant written with no unit; otherwise 0."""
+    return (quantity.constant or 0.0) if quantity and not quantity.written_units[1] else 0.0

@@ -12,7 +12,7 @@ def check_stress(case: Case) -> Iterator[str]:
         if case.analysis.kind == "prescribed":
             raise CaseError("is missing; a prescribed analysis solves only stress, so add [stress]", "stress")
         return
-    planar = shape.kind == "mesh" and not shape.axisymmetric
+    planar, endless = shape.planar, shape.infinite_along
     if stress.angular_velocity and stress.angular_velocity.constant != 0 and not shape.axisymmetric:
         body, mend = (
             ("a planar mesh", "an axisymmetric mesh") if planar else ("an infinite plate", "geometry.radius")
@@ -29,9 +29,8 @@ def check_stress(case: Case) -> Iterator[str]:
         raise CaseError('applies only to a mesh with symmetry = "planar"; remove it', "stress.plane")
     if planar and "plane" not in case.document["stress"]:
         yield 'stress.plane is not given, so plane strain is taken; for a thin sheet write plane = "stress".'
-    endless = "r" if shape.kind == "coating" else "z"
     for face, components in stress.supports.items():
-        if shape.infinite and endless in components and stress.restraint != "fixed":
+        if endless in components and stress.restraint != "fixed":
             raise CaseError(
                 f'the body is infinite along {endless}; to hold it that way write restraint = "fixed"',
                 f"stress.supports.{face}",

@@ -19,9 +19,10 @@ _SHARES = np.concatenate([[1e-6, 1e-3], (np.arange(64) + 0.5) / 64, [1 - 1e-9]])
 def check_values(case: Case) -> None:
     """Refuse a load or a property that is NaN or unphysical."""
     analysis = case.analysis
+    # The body is sure to reach the temperatures that it starts at or is held at.
     held = [getattr(load, "temperature", None) for load in case.boundaries.values()]
-    sure = [analysis.temperature] if analysis.temperature else [analysis.initial_temperature, *held]
-    named: list[float] = []
+    imposed = [analysis.temperature] if analysis.temperature else [analysis.initial_temperature, *held]
+    reached: list[float] = []
     for quantity, period, points in _placed(case):
         # Where a load depends on T, only the solver knows the values that it will take.
         if "T" in quantity.variables or (points is None and not quantity.variables.isdisjoint(POSITION)):
@@ -29,16 +30,18 @@ def check_values(case: Case) -> None:
         span = min(period or np.inf, analysis.duration)
         times = np.array(analysis.output_times or [0.0]) if analysis.temperature else span * _SHARES
         values = _checked(case, quantity, times[:: 1 + len(times) // 200], points)
-        if any(quantity is each for each in sure):
-            named += [values.min(), values.max()]
-    for material in {material.name: material for material in case.regions.values()}.values():
-        if named:
+        if any(quantity is each for each in imposed):
+            reached += [values.min(), values.max()]
+    for material in case.used_materials:
+        if reached:
             material.check_range(
-                min(named), max(named), heat=analysis.kind != "prescribed", stress=bool(case.stress)
+                min(reached), max(reached), heat=analysis.kind != "prescribed", stress=bool(case.stress)
             )
         if case.stress:
             reference = case.stress.reference_temperature
-            material.check_range(min([*named, reference]), max([*named, reference]), heat=False, stress=True)
+            material.check_range(
+                min([*reached, reference]), max([*reached, reference]), heat=False, stress=True
+            )
 
 
 def check_tables_cover_the_run(case: Case) -> Iterator[str]:

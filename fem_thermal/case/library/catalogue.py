@@ -1,7 +1,6 @@
 """Finding a library material by any of its names."""
 
 import tomllib
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -17,11 +16,17 @@ def plain(name: str) -> str:
 
 
 @cache
-def entries() -> tuple[Entry, ...]:
-    return tuple(
-        read_entry(path.stem, tomllib.loads(path.read_text(encoding="utf-8")))
-        for path in sorted(DATA.glob("*.toml"))
-    )
+def _files() -> list[Path]:
+    return sorted(DATA.glob("*.toml"))
+
+
+@cache
+def _entry(path: Path) -> Entry:
+    return read_entry(path.stem, tomllib.loads(path.read_text(encoding="utf-8")))
+
+
+def entries() -> list[Entry]:
+    return [_entry(path) for path in _files()]
 
 
 def names() -> list[str]:
@@ -32,9 +37,10 @@ def names() -> list[str]:
 def lookup(name: str) -> Entry | None:
     """The material of that name, whatever its case and hyphens. Asked for by a grade, it is a stand-in."""
     wanted = plain(name)
-    for entry in entries():
+    # A file of that name is tried first, so that the others need not be parsed.
+    for entry in map(_entry, sorted(_files(), key=lambda path: plain(path.stem) != wanted)):
         if wanted in map(plain, (entry.name, *entry.aliases)):
             return entry
         if wanted in map(plain, entry.grades):
-            return replace(entry, stand_in=" ".join(filter(None, (entry.grade_stand_in, entry.stand_in))))
+            return entry._replace(stand_in=" ".join(filter(None, (entry.grade_stand_in, entry.stand_in))))
     return None

@@ -1,18 +1,15 @@
 """One library material, as read from its data file."""
 
 from copy import deepcopy
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     title: str
     address: str
 
 
-@dataclass(frozen=True)
-class Property:
+class Property(NamedTuple):
     """`value` is written as in a case file, in SI. `range` is in kelvin; a fixed limit has none."""
 
     value: Any
@@ -21,8 +18,7 @@ class Property:
     note: str
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     """`aliases` are other names of this material; `grades` are different products that it stands in for."""
 
     name: str

@@ -1,11 +1,11 @@
 """The library as plain text, for `fem-thermal materials`."""
 
-from difflib import get_close_matches
 from textwrap import fill
 from typing import Any
 
 from fem_thermal.case.library.catalogue import entries, lookup, names, plain
 from fem_thermal.case.library.entry import Entry, Property, Source
+from fem_thermal.case.spelling import closest
 from fem_thermal.errors import CaseError
 
 WIDTH = 100
@@ -23,8 +23,6 @@ UNITS = {
     "max_temperature": "K",
     "ablation": "K, J/kg",
 }
-# A property is not missing when another one serves in its place.
-_SERVED_BY = {"expansion": "thermal_strain", "thermal_strain": "expansion"}
 
 
 def describe(name: str | None = None) -> str:
@@ -40,10 +38,8 @@ def describe(name: str | None = None) -> str:
 
 def _unknown(name: str) -> str:
     spellings = {plain(known): known for known in names()}
-    close = get_close_matches(plain(name), spellings, n=1) or [
-        known for known in spellings if plain(name) and plain(name) in known
-    ]
-    hint = f" Did you mean {spellings[close[0]]!r}?" if close else ""
+    guess = closest(plain(name), spellings)
+    hint = f" Did you mean {spellings[guess]!r}?" if guess else ""
     return f"no library material is named {name!r}.{hint} There are: {', '.join(e.name for e in entries())}."
 
 
@@ -96,8 +92,9 @@ def _in_full(entry: Entry) -> str:
         lines.append(_wrapped(f"Under those names: {entry.grade_stand_in}", 2))
     for key, item in entry.properties.items():
         lines += ["", *_property(key, item, sources)]
-    missing = [key for key in UNITS if not {key, _SERVED_BY.get(key)} & set(entry.properties)]
-    lines += ["", _wrapped(f"Not given: {', '.join(k for k in missing if k != 'thermal_strain')}", 0)]
+    given = {"expansion" if key == "thermal_strain" else key for key in entry.properties}
+    missing = [key for key in UNITS if key not in given and key != "thermal_strain"]
+    lines += ["", _wrapped(f"Not given: {', '.join(missing)}", 0)]
     lines += ["", "Sources"]
     for number, source in enumerate(sources, 1):
         lines += [_wrapped(f"[{number}] {source.title}", 2), f"      {source.address}"]

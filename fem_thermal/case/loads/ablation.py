@@ -61,7 +61,8 @@ def _check_material(material: Material, start: float) -> None:
         )
     material.check_range(start, ablation.temperature)
     T = np.linspace(start, ablation.temperature, 1025)
-    heating = np.trapezoid(material.capacity(T=T) / material.density(T=T) + 0 * T, T)
+    specific_heat = np.broadcast_to(material.capacity(T=T) / material.density(T=T), T.shape)
+    heating = np.trapezoid(specific_heat, T)
     if ablation.effective_enthalpy is not None and ablation.effective_enthalpy <= heating:
         raise CaseError(
             f"is {ablation.effective_enthalpy:g} J/kg, but it includes heating up until ablation, "

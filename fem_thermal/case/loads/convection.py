@@ -18,7 +18,7 @@ class Convection(Load):
 
     @property
     def is_linear(self) -> bool:
-        return self.coefficient.variables.isdisjoint("tT") and "T" not in self.ambient.variables
+        return self.coefficient.variables.isdisjoint(("t", "T")) and "T" not in self.ambient.variables
 
     @property
     def anchors_temperature(self) -> bool:

@@ -1,0 +1,86 @@
+"""[materials.NAME] as it is written: its keys, on top of a library material if it names one."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from fem_thermal.case import dimensions, library
+from fem_thermal.case.fields import FINITE, POSITIVE, Bounds, Fixed, Temperature, Varying
+from fem_thermal.case.quantity import Quantity
+from fem_thermal.case.section import Section
+from fem_thermal.case.spelling import unknown
+from fem_thermal.errors import CaseError
+
+_T = ("T",)
+_POISSON = Bounds(-1, 0.5, "above -1 and below 0.5", closed=False)
+Strength = Annotated[Quantity, Varying(dimensions.PRESSURE, POSITIVE, _T)]
+
+CAPACITIES = ("volumetric_heat_capacity", "specific_heat", "diffusivity")
+_ALTERNATIVES = (CAPACITIES, ("expansion", "thermal_strain"), ("enthalpy", "effective_enthalpy"))
+
+
+def _refuse_alternatives(section: Section) -> None:
+    for group in _ALTERNATIVES:
+        given = [key for key in group if getattr(section, key, None) is not None]
+        if len(given) > 1:
+            raise CaseError(f"{' and '.join(given)} say the same thing in different ways; keep one")
+
+
+def _overlay(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """`own` on top of `base`. A property given in another way replaces the base's way too."""
+    replaced = {key for group in _ALTERNATIVES if own.keys() & group for key in group}
+    merged = {key: value for key, value in base.items() if key not in replaced} | own
+    if isinstance(own.get("ablation"), dict) and "ablation" in base:
+        merged["ablation"] = _overlay(base["ablation"], own["ablation"])
+    return merged
+
+
+class Ablation(Section):
+    """`enthalpy` is the latent part; `effective_enthalpy` includes heating up from the start."""
+
+    temperature: Temperature
+    enthalpy: Annotated[float, Fixed(dimensions.ENTHALPY, POSITIVE)] | None = None
+    effective_enthalpy: Annotated[float, Fixed(dimensions.ENTHALPY, POSITIVE)] | None = None
+
+    @model_validator(mode="after")
+    def _one_enthalpy(self) -> Self:
+        _refuse_alternatives(self)
+        if self.enthalpy is None and self.effective_enthalpy is None:
+            raise CaseError("is missing; add it, or effective_enthalpy", "enthalpy")
+        return self
+
+
+class MaterialSection(Section):
+    """Every property may depend on T. `base` starts from a library material."""
+
+    base: str | None = None
+    conductivity: Annotated[Quantity, Varying(dimensions.CONDUCTIVITY, POSITIVE, _T)] | None = None
+    volumetric_heat_capacity: Annotated[Quantity, Varying(dimensions.HEAT_CAPACITY, POSITIVE, _T)] | None = (
+        None
+    )
+    density: Annotated[Quantity, Varying(dimensions.DENSITY, POSITIVE, _T)] | None = None
+    specific_heat: Annotated[Quantity, Varying(dimensions.SPECIFIC_HEAT, POSITIVE, _T)] | None = None
+    diffusivity: Annotated[Quantity, Varying(dimensions.DIFFUSIVITY, POSITIVE, _T)] | None = None
+    youngs_modulus: Strength | None = None
+    poisson_ratio: Annotated[Quantity, Varying(dimensions.NUMBER, _POISSON, _T)] | None = None
+    expansion: Annotated[Quantity, Varying(dimensions.EXPANSION, FINITE, _T)] | None = None
+    thermal_strain: Annotated[Quantity, Varying(dimensions.NUMBER, FINITE, _T)] | None = None
+    tensile_strength: Strength | None = None
+    compressive_strength: Strength | None = None
+    yield_strength: Strength | None = None
+    max_temperature: Temperature | None = None
+    ablation: Ablation | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _start_from_the_library(cls, raw: Any) -> Any:
+        if not isinstance(raw, dict) or not isinstance(raw.get("base"), str):
+            return raw
+        if (entry := library.lookup(raw["base"])) is None:
+            raise CaseError(unknown("library material", raw["base"], library.names()), "base")
+        return _overlay(entry.values, raw)
+
+    @model_validator(mode="after")
+    def _each_property_once(self) -> Self:
+        _refuse_alternatives(self)
+        return self
