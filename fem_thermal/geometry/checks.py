@@ -8,12 +8,10 @@ from fem_thermal.arrays import Floats
 from fem_thermal.case import Case
 from fem_thermal.errors import CaseError
 from fem_thermal.geometry.facets import FacetRule
-from fem_thermal.geometry.locate import Location, locate
 from fem_thermal.geometry.mesh import Mesh
+from fem_thermal.geometry.probes import locate_probes
 from fem_thermal.geometry.supports import free_bodies, held_facets
 from fem_thermal.geometry.topology import interface
-
-_SNAP = 2e-4  # of the body's size: a point on a curved face, typed with four digits
 
 
 def check_against_mesh(case: Case, mesh: Mesh, times: Floats) -> None:
@@ -52,43 +50,17 @@ def _check_faces(case: Case, mesh: Mesh) -> None:
                 )
 
 
-def locate_probes(case: Case, mesh: Mesh, strict: bool = True) -> list[Location]:
-    """`strict` off takes the nearest point of the body however far: for a coarser twin of a checked mesh."""
-    locations = []
-    for name, probe in case.probes.items():
-        point = np.array(probe.at, dtype=float)
-        if mesh.strip_width:
-            point[int(mesh.axisymmetric)] = 0.0  # the same everywhere along an infinite body
-        among = (
-            np.flatnonzero(mesh.cell_regions == mesh.regions.index(probe.region)) if probe.region else None
-        )
-        location = locate(mesh, point, among)
-        sides = np.linalg.norm(np.diff(mesh.points[mesh.cells[location.cell, [1, 0, 2]]], axis=0), axis=1)
-        if strict and location.distance > _SNAP * min(mesh.extent, 50 * sides.max()):
-            (r0, z0), (r1, z1) = mesh.points.min(axis=0), mesh.points.max(axis=0)
-            where = f"region '{probe.region}'" if probe.region else "the body"
-            raise CaseError(
-                f"({probe.at[0]:.6g}, {probe.at[1]:.6g}) m is {location.distance:.3g} m outside "
-                f"{where}. The body "
-                f"spans r {r0:.6g} to {r1:.6g} m and z {z0:.6g} to {z1:.6g} m; move the probe, or check "
-                "its unit",
-                f"probes.{name}.at",
-            )
-        locations.append(location)
-    return locations
-
-
 def _check_anchored(case: Case, mesh: Mesh) -> None:
     faces = [face for load in case.boundaries.values() if load.anchors_temperature for face in load.on]
     anchored = {int(body) for face in faces for body in mesh.cell_bodies[mesh.faces[face][:, 0]]}
     for source in (source for source in case.sources.values() if "T" in source.power_density.variables):
         anchored.update(mesh.cell_bodies[mesh.cell_regions == mesh.regions.index(source.region)].tolist())
-    for body in set(mesh.cell_bodies.tolist()) - anchored:
+    for body in set(range(mesh.cell_bodies.max() + 1)) - anchored:
         region = mesh.regions[mesh.cell_regions[mesh.cell_bodies == body][0]]
         raise CaseError(
             f"nothing fixes the temperature of the separate piece with region '{region}', so no "
-            f"{case.analysis.kind} state exists; give one of its faces a temperature, convection or "
-            "radiation",
+            f"{case.analysis.kind} state exists; "
+            "give one of its faces a temperature, convection or radiation",
             "boundaries",
         )
 
@@ -99,16 +71,14 @@ def _check_pressure_balance(case: Case, mesh: Mesh, times: Floats) -> None:
         net, gross = np.zeros((len(times), len(body.mixtures))), np.zeros(len(times))
         for face, pressure in case.stress.pressures.items():
             rule = FacetRule(mesh, mesh.faces[face][body.cells[mesh.faces[face][:, 0]]])
-            push = (
-                pressure(t=times[:, None, None], r=rule.r, z=rule.z) + 0 * times[:, None, None]
-            ) * rule.areas
+            values = pressure(t=times[:, None, None], r=rule.r, z=rule.z)
+            push = np.broadcast_to(values * rule.areas, (len(times), *rule.areas.shape))
             motions = body.motions(np.stack([rule.r, rule.z], axis=-1))
             net += np.einsum("tfq,fqi,mfqi->tm", push, rule.normals, motions)
             gross += np.abs(push).sum(axis=(1, 2))
         if (np.abs(net).max(axis=1) > max(1e-2 * case.analysis.tolerance, 1e-7) * gross).any():
             raise CaseError(
                 f"nothing balances these pressures: a net load of {np.abs(net).max():.4g} N would move "
-                "the body "
-                "away. Hold a face in stress.supports, or add the pressure that opposes them",
+                "the body away. Hold a face in stress.supports, or add the pressure that opposes them",
                 "stress.pressures",
             )

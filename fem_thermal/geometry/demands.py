@@ -6,6 +6,7 @@ import numpy as np
 
 from fem_thermal.arrays import Floats
 from fem_thermal.case.material import Material
+from fem_thermal.case.quantity import Quantity
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,12 @@ class Demands:
     temperature: float  # at which properties are taken
     skins: dict[str, float]  # regions heated too hard for `shortest_time` to tell how thin a layer forms
     duration: float = np.inf
+
+    def sample(self, quantity: Quantity, r: Floats, z: Floats) -> Floats:
+        """(times, points), with one row if it is constant in time. What is not finite counts as 0."""
+        t = self.sample_times[:, None] if "t" in quantity.variables else np.zeros((1, 1))
+        values = quantity(t=t, T=self.temperature, r=r.ravel(), z=z.ravel()) + np.zeros((len(t), r.size))
+        return np.where(np.isfinite(values), values, 0.0)
 
 
 def diffusivity(material: Material, temperature: float) -> float:

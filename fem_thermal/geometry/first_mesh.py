@@ -1,7 +1,7 @@
 """The mesh that refinement starts from: fine where heat enters, and wherever the loads vary."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,12 +10,17 @@ from fem_thermal.case import Case
 from fem_thermal.case.quantity import Quantity
 from fem_thermal.geometry import spacing
 from fem_thermal.geometry.demands import Demands, diffusivity
+from fem_thermal.geometry.inputs import (
+    varies_in_space,
+    varying_in_regions,
+    varying_on_faces,
+    varying_on_interfaces,
+)
 from fem_thermal.geometry.layered import ACROSS, ALONG, Layered
 from fem_thermal.geometry.layered_mesher import LayeredMesher
 from fem_thermal.geometry.mesh import Mesher
 from fem_thermal.geometry.paths import Paths
 
-_EVEN_COLUMNS = {True: 4, False: 2}  # by whether the shape is curved
 _FINE_LINE = np.append(0.0, np.geomspace(1e-5, 1, 2000))
 _CRATER_CHANGE = 0.21  # of a beam's peak, across one cell
 
@@ -31,6 +36,8 @@ def first_mesher(case: Case, shape: Layered, demands: Demands) -> Mesher:
 
 
 class _Grid:
+    """Lines of cell edges from 0 to 1: one across each layer, and last the one along the wall."""
+
     def __init__(self, case: Case, shape: Layered, demands: Demands) -> None:
         self.case, self.shape, self.demands = case, shape, demands
         # A front passes through cells of every size; after a jump of temperature, at its full height.
@@ -38,12 +45,12 @@ class _Grid:
             any(load.kind == "temperature" for load in case.boundaries.values()) and not case.mesh.elements
         )
         self.growth = min(1 + (5 if shocks else 9) * demands.tolerance ** (1 / max(demands.degree, 4)), 2.5)
-        # Of the depth heated by the first result. The first step after a jump has to span the first cell, and
-        # be forgotten by then.
+        # The first cell, as a share of the depth heated by the first result. The first step after a jump has
+        # to span that cell, and be forgotten by then.
         self.share = 1.0 if case.mesh.elements else 0.8 * demands.tolerance**0.25
-        # One set of edges for each layer, then one along the wall.
-        self.edges = [np.array([0.0, 1.0]) for _ in shape.regions]
-        self.edges.append(np.linspace(0, 1, 1 + (1 if shape.infinite else _EVEN_COLUMNS[shape.is_curved])))
+        self.along = len(shape.regions)  # the last line's index
+        columns = 1 if shape.infinite else 4 if shape.is_curved else 2
+        self.edges = [*(np.array([0.0, 1.0]) for _ in shape.regions), np.linspace(0, 1, columns + 1)]
         self.lengths = [*shape.thicknesses, shape.length]
         self.jumps = [np.empty(0) for _ in self.edges]
 
@@ -77,29 +84,30 @@ class _Grid:
         if case.stress and not shape.infinite:
             # Stress adjusts to a free or held end within about a wall's thickness.
             for end in (end for direction, end in shape.faces.values() if direction == ALONG):
-                self._grade(-1, end, 2 * shape.thickness)
+                self._grade(self.along, end, 2 * shape.thickness)
         if not np.isfinite(demands.shortest_time):
             return
         diffusivities = [diffusivity(material, demands.temperature) for material in case.regions.values()]
         layers = list(range(len(shape.regions)))
-        share = self.share
         for load in case.boundaries.values():
             for direction, end in (shape.faces[face] for face in load.on):
                 if direction == ALONG:
-                    self._grade(-1, end, share * np.sqrt(min(diffusivities) * demands.shortest_time))
+                    self._grade(
+                        self.along, end, self.share * np.sqrt(min(diffusivities) * demands.shortest_time)
+                    )
                 else:
-                    self._grade_through(layers[::-1] if end else layers, end, diffusivities, share)
+                    self._grade_through(layers[::-1] if end else layers, end, diffusivities)
         starts_uneven = case.analysis.initial_temperature and case.analysis.initial_temperature.variables
         for k in layers if case.sources or starts_uneven else ():
             for end in (end for end in (0, 1) if 0 < k + end < len(layers)):
                 self._grade(k, end, np.sqrt(diffusivities[k] * demands.shortest_time))
         for name, skin in demands.skins.items():
-            self._grade(shape.regions.index(name), 0, share * skin)
+            self._grade(shape.regions.index(name), 0, self.share * skin)
 
-    def _grade_through(self, layers: list[int], end: int, diffusivities: list[float], share: float) -> None:
+    def _grade_through(self, layers: list[int], end: int, diffusivities: list[float]) -> None:
         delay = 0.0  # in √s: heat reaches a deeper layer smoothed by the way there
         for k in layers:
-            reach = max(share * np.sqrt(self.demands.shortest_time), 0.5 * delay)
+            reach = max(self.share * np.sqrt(self.demands.shortest_time), 0.5 * delay)
             self._grade(k, end, reach * np.sqrt(diffusivities[k]), diffusivities[k])
             delay += self.lengths[k] / np.sqrt(diffusivities[k])
 
@@ -112,12 +120,12 @@ class _Grid:
             clear = np.abs(inner[:, None] - jumps).min(axis=1, initial=1.0) > 1e-9
             self.edges[line] = spacing.resolving(
                 np.unique(np.concatenate([[0.0, 1.0], inner[clear], jumps])),
-                lambda along, q=quantity, p=path: p.profile(q, along, self.demands),  # type: ignore[misc]
+                partial(path.profile, quantity, demands=self.demands),
                 np.union1d(bends, (bends[1:] + bends[:-1]) / 2),  # a bump may vanish at both its kinks
                 self.demands.degree,
                 2 * self.demands.tolerance,
             )
-            if self.demands.skins and line == len(self.shape.regions):
+            if self.demands.skins and line == self.along:
                 self._follow_crater(path.profile(quantity, _FINE_LINE, self.demands))
             if quantity is self.case.analysis.initial_temperature and np.isfinite(self.demands.shortest_time):
                 slowest = min(diffusivity(m, self.demands.temperature) for m in self.case.regions.values())
@@ -127,11 +135,10 @@ class _Grid:
 
     def _follow_crater(self, profiles: Floats) -> None:
         """A crater has kinks that sweep along the beam's flanks, and its results are made at the centre."""
-        beam = np.abs(np.nan_to_num(profiles, posinf=0.0)).max(axis=0)
-        for jump in self.jumps[-1]:
-            self._grade(
-                -1, jump, max(5 * min(self.demands.skins.values()), 1e-3 * self.shape.length), diffusivity=0.0
-            )
+        beam = np.abs(profiles).max(axis=0)
+        for jump in self.jumps[self.along]:
+            size = max(5 * min(self.demands.skins.values()), 1e-3 * self.shape.length)
+            self._grade(self.along, jump, size, diffusivity=0.0)
         if np.ptp(beam) < 0.02 * beam.max():
             return
         centre = _FINE_LINE[beam.argmax()]
@@ -140,40 +147,29 @@ class _Grid:
         gentle = np.cumsum(np.minimum(np.abs(np.diff(beam, prepend=beam[0])) / beam.max(), 0.02))
         cuts = _FINE_LINE[1:][np.diff(np.floor(gentle / _CRATER_CHANGE)) > 0]
         for cut in cuts:
-            nearest = np.sort(np.abs(self.edges[-1] - cut))
+            nearest = np.sort(np.abs(self.edges[self.along] - cut))
             if nearest[0] > 0.3 * nearest[1]:
-                self.edges[-1] = np.union1d(self.edges[-1], [cut])
-        if not len(self.jumps[-1]):
-            self._grade(-1, centre, flat * self.shape.length)
+                self.edges[self.along] = np.union1d(self.edges[self.along], [cut])
+        if not len(self.jumps[self.along]):
+            self._grade(self.along, centre, flat * self.shape.length)
 
-    def _varying(self) -> Iterator[tuple[Quantity, int, Floats]]:
+    def _varying(self) -> list[tuple[Quantity, int, Floats]]:
         """Each input that varies in space, with a line of edges and where to look across that line."""
         case, shape = self.case, self.shape
-        layers, along = range(len(shape.regions)), len(shape.regions)
-        on_faces = [
-            (q, face) for load in case.boundaries.values() for q in load.quantities() for face in load.on
-        ]
-        on_faces += [(q, face) for face, q in (case.stress.pressures.items() if case.stress else ())]
-        in_layers = [(s.power_density, shape.regions.index(s.region)) for s in case.sources.values()]
-        fields = [q for q in (case.analysis.initial_temperature, case.analysis.temperature) if q]
-        in_layers += [(q, k) for q in fields for k in layers]
         found = []
-        for quantity, face in on_faces:
+        for quantity, face in varying_on_faces(case):
             direction, end = shape.faces[face]
             if direction == ACROSS:
-                found.append((quantity, along, np.array([end * shape.thickness])))
+                found.append((quantity, self.along, np.array([end * shape.thickness])))
             else:
-                found += [(quantity, k, np.array([float(end)])) for k in layers]
-        for quantity, k in in_layers:
-            if quantity.variables - {"t", "T"}:
+                found += [(quantity, k, np.array([float(end)])) for k in range(len(shape.regions))]
+        for quantity, layers in varying_in_regions(case):
+            for k in layers:
                 columns, depths = self._lines_through(quantity, k)
-                found += [(quantity, k, lines) for lines in columns] + [
-                    (quantity, along, lines) for lines in depths
-                ]
-        found += [(contact.conductance, along, shape.depths[1:-1]) for contact in case.contacts.values()]
-        for quantity, line, offsets in found:
-            if quantity.variables - {"t", "T"} and not (line == along and shape.infinite):
-                yield quantity, line, offsets
+                found += [(quantity, k, offsets) for offsets in columns]
+                found += [(quantity, self.along, offsets) for offsets in depths]
+        found += [(quantity, self.along, shape.depths[1:-1]) for quantity, _ in varying_on_interfaces(case)]
+        return [entry for entry in found if not (shape.infinite and entry[1] == self.along)]
 
     def _lines_through(self, quantity: Quantity, layer: int) -> tuple[list[Floats], list[Floats]]:
         """Sets of lines across and along a layer, which between them meet every feature of the quantity."""
@@ -186,18 +182,19 @@ class _Grid:
             depth, along = shape.coordinates(r, z)
             return list(along.clip(0, 1)[:, None]), list(depth.clip(top, top + thickness)[:, None])
         shares = Paths(shape, layer, columns).features(quantity, demands)
-        marks = Paths(shape, len(shape.regions), depths).features(quantity, demands)
+        marks = Paths(shape, self.along, depths).features(quantity, demands)
         return [np.union1d(columns, marks)], [np.union1d(depths, top + thickness * shares)]
 
     def _match_face_to_depth(self) -> None:
         """Under a narrow load the field varies as quickly into the body as along its face."""
         shape = self.shape
-        for jump in self.jumps[-1]:
-            nearest = np.abs(self.edges[-1] - jump)
-            self._grade(-1, jump, 0.2 * min(nearest[nearest > 0].min() * shape.length, shape.thickness))
+        for jump in self.jumps[self.along]:
+            nearest = np.abs(self.edges[self.along] - jump)
+            self._grade(
+                self.along, jump, 0.2 * min(nearest[nearest > 0].min() * shape.length, shape.thickness)
+            )
         for load in self.case.boundaries.values():
-            if any(quantity.variables - {"t", "T"} for quantity in load.quantities()):
-                for end in (end for direction, end in map(shape.faces.get, load.on) if direction == ACROSS):  # type: ignore[misc]
-                    self._grade(
-                        end * (len(shape.regions) - 1), end, np.diff(self.edges[-1]).min() * shape.length
-                    )
+            for direction, end in (shape.faces[face] for face in load.on):
+                if direction == ACROSS and any(map(varies_in_space, load.quantities())):
+                    layer = len(shape.regions) - 1 if end else 0
+                    self._grade(layer, end, np.diff(self.edges[self.along]).min() * shape.length)

@@ -1,7 +1,7 @@
 """The built-in shapes. Each is a stack of layers, with coordinates `depth` (m) and `along` (0 to 1)."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -19,9 +19,10 @@ class Layered(ABC):
     regions: tuple[str, ...]
     thicknesses: tuple[float, ...]
     length: float  # of the first face
-    infinite: bool
-    axisymmetric: bool
     faces: dict[str, Side]
+    _: KW_ONLY
+    infinite: bool = False
+    axisymmetric: bool = True
 
     @property
     def depths(self) -> Floats:
@@ -69,7 +70,8 @@ class Tube(Layered):
     bore: float
 
     def position(self, depth: Floats, along: Floats) -> tuple[Floats, Floats]:
-        return self.bore + depth + 0 * along, self.length * along + 0 * depth
+        depth, along = np.broadcast_arrays(depth, along)
+        return self.bore + depth, self.length * along
 
     def coordinates(self, r: Floats, z: Floats) -> tuple[Floats, Floats]:
         return r - self.bore, z / self.length
@@ -78,7 +80,8 @@ class Tube(Layered):
 @dataclass(frozen=True)
 class Slab(Layered):
     def position(self, depth: Floats, along: Floats) -> tuple[Floats, Floats]:
-        return self.length * along + 0 * depth, 0 * along - depth
+        depth, along = np.broadcast_arrays(depth, along)
+        return self.length * along, 0.0 - depth  # the surface is at 0, not at -0
 
     def coordinates(self, r: Floats, z: Floats) -> tuple[Floats, Floats]:
         return -z, r / self.length
@@ -94,17 +97,15 @@ def layered_shape(case: Case) -> Layered | None:
     strip = {STRIP_SIDES[0]: (ALONG, 0), STRIP_SIDES[1]: (ALONG, 1)}
     if isinstance(shape, HemisphericalShell):
         faces = {"outer": (ACROSS, 0), "inner": (ACROSS, 1), "rim": (ALONG, 1)}
-        return Dome(
-            names, thicknesses, shape.outer_radius * np.pi / 2, False, True, faces, shape.outer_radius
-        )
+        radius = shape.outer_radius
+        return Dome(names, thicknesses, radius * np.pi / 2, faces, radius)
     if isinstance(shape, LayeredCylinder):
         faces = {"inner": (ACROSS, 0)} if shape.inner_radius > 0 else {}
         faces["outer"] = (ACROSS, 1)
         faces |= strip if shape.infinite else {"bottom": (ALONG, 0), "top": (ALONG, 1)}
         length = shape.length or sum(thicknesses)
-        return Tube(names, thicknesses, length, shape.infinite, True, faces, shape.inner_radius)
-    faces = {"surface": (ACROSS, 0), "back": (ACROSS, 1)} | (
-        strip if shape.infinite else {"edge": (ALONG, 1)}
-    )
+        return Tube(names, thicknesses, length, faces, shape.inner_radius, infinite=shape.infinite)
+    faces = {"surface": (ACROSS, 0), "back": (ACROSS, 1)}
+    faces |= strip if shape.infinite else {"edge": (ALONG, 1)}
     length = shape.radius or sum(thicknesses)
-    return Slab(names, thicknesses, length, shape.infinite, not shape.infinite, faces)
+    return Slab(names, thicknesses, length, faces, infinite=shape.infinite, axisymmetric=not shape.infinite)

@@ -1,17 +1,19 @@
 """Structured, graded meshes of the built-in shapes."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import gmsh
 import numpy as np
 
 from fem_thermal.arrays import Floats, Ints
 from fem_thermal.geometry import spacing
-from fem_thermal.geometry.gmsh_session import gmsh_model, gmsh_to_basix
+from fem_thermal.geometry.gmsh_session import gmsh_model
 from fem_thermal.geometry.layered import ACROSS, ALONG, Layered
 from fem_thermal.geometry.mesh import Mesh
 from fem_thermal.geometry.reference import geometry_basis
 
+# Basix's number for the facet on each side of a cell.
 _FACETS = {(ALONG, 0): 0, (ACROSS, 0): 1, (ACROSS, 1): 2, (ALONG, 1): 3}
 
 
@@ -34,17 +36,18 @@ class LayeredMesher:
         return np.concatenate([*layers, depths[-1:]])
 
     def mesh(self, degree: int) -> Mesh:
-        """Gmsh meshes the shape evenly; its nodes then slide along the coordinate lines to the grading."""
+        """Gmsh's cells, with their nodes placed along the shape's coordinate lines to the grading."""
         shape, rows, columns = self.shape, len(self.row_layers), len(self.along) - 1
-        even_points, cells = self._even_mesh(degree)
-        cells = self._in_rows(even_points, cells, degree)
+        # The nodes form a grid. Those between the vertices are added here: Gmsh takes far longer over it.
+        depth, along = _divided(self.row_depths, degree), _divided(self.along, degree)
         row, column = np.divmod(np.arange(rows * columns), columns)
-        nodes = geometry_basis("quadrilateral", degree).nodes
-        depth = np.interp(row[:, None] + nodes[:, ACROSS], np.arange(rows + 1), self.row_depths)
-        along = np.interp(column[:, None] + nodes[:, ALONG], np.arange(columns + 1), self.along)
-        used, cells = np.unique(cells, return_inverse=True)
-        points = np.empty((len(used), 2))
-        points[cells] = np.stack(shape.position(depth, along), axis=-1)
+        steps = np.rint(degree * geometry_basis("quadrilateral", degree).nodes).astype(int)
+        on_grid = degree * (row * len(along) + column)[:, None] + steps @ (len(along), 1)
+        numbers = np.full(len(depth) * len(along), -1)
+        numbers[on_grid[:, :4]] = self._vertices
+        numbers[numbers < 0] = np.arange(self._vertices.max() + 1, len(numbers))
+        points = np.empty((len(numbers), 2))
+        points[numbers, 0], points[numbers, 1] = map(np.ravel, shape.position(depth[:, None], along))
         faces = {}
         for name, (direction, end) in shape.faces.items():
             index = (row, column)[direction]
@@ -54,16 +57,27 @@ class LayeredMesher:
             cell_type="quadrilateral",
             degree=degree,
             points=points,
-            cells=cells,
+            cells=numbers[on_grid],
             regions=shape.regions,
             cell_regions=self.row_layers[row],
             faces=faces,
             axisymmetric=shape.axisymmetric,
-            cell_bodies=np.zeros(len(cells), dtype=int),
+            cell_bodies=np.zeros(len(on_grid), dtype=int),
             strip_width=shape.length if shape.infinite else None,
         )
 
-    def _even_mesh(self, degree: int) -> tuple[Floats, Ints]:
+    @cached_property
+    def _vertices(self) -> Ints:
+        """Gmsh's cells sorted into rows, each turned so that its first direction runs across the wall."""
+        rows, columns = len(self.row_layers), len(self.along) - 1
+        points, cells = self._even_mesh()
+        depth, along = self.shape.coordinates(*points.T)
+        on_grid = np.rint(depth / self.shape.thickness * rows) * (columns + 1) + np.rint(along * columns)
+        turned = np.take_along_axis(cells, on_grid[cells].argsort(axis=1), axis=1)[:, [0, 2, 1, 3]]
+        return turned[on_grid[turned[:, 0]].argsort()]
+
+    def _even_mesh(self) -> tuple[Floats, Ints]:
+        """The vertices and cells that Gmsh makes, with no grading."""
         shape, geo = self.shape, gmsh.model.geo
         with gmsh_model():
             centre = geo.addPoint(0, 0, 0) if shape.is_curved else None
@@ -81,40 +95,23 @@ class LayeredMesher:
                 layer = geo.addPlaneSurface(
                     [geo.addCurveLoop([sides[0], levels[k + 1], -sides[1], -levels[k]])]
                 )
-                geo.mesh.setTransfiniteSurface(
-                    layer, "Left", [ends[k][0], ends[k + 1][0], *ends[k + 1][1:], ends[k][1]]
-                )
+                corners = [ends[k][0], ends[k + 1][0], ends[k + 1][1], ends[k][1]]
+                geo.mesh.setTransfiniteSurface(layer, "Left", corners)
                 geo.mesh.setRecombine(2, layer)
             geo.synchronize()
             gmsh.model.mesh.generate(2)
-            gmsh.model.mesh.setOrder(degree)
             tags, coordinates, _ = gmsh.model.mesh.getNodes(returnParametricCoord=False)
-            _, nodes = gmsh.model.mesh.getElementsByType(gmsh.model.mesh.getElementType("Quadrangle", degree))
+            _, nodes = gmsh.model.mesh.getElementsByType(gmsh.model.mesh.getElementType("Quadrangle", 1))
         points = np.zeros((int(tags.max()) + 1, 2))
         points[tags] = coordinates.reshape(-1, 3)[:, :2]
-        cells = nodes.astype(np.int64).reshape(-1, (degree + 1) ** 2)
-        return points, cells[:, gmsh_to_basix("quadrilateral", degree)]
+        cells = nodes.astype(np.int64).reshape(-1, 4)
+        used = np.bincount(cells.ravel(), minlength=len(points)) > 0  # an arc's centre is a node of no cell
+        return points[used], (np.cumsum(used) - 1)[cells]
 
     def _even_depths(self) -> Floats:
         """Interfaces placed so that all rows are equal: a film would fall below Gmsh's tolerances."""
         rows = np.cumsum([0, *(len(edges) - 1 for edges in self.across)])
         return self.shape.thickness * rows / rows[-1]
-
-    def _in_rows(self, points: Floats, cells: Ints, degree: int) -> Ints:
-        """Sort the cells into rows, and turn each so that its first direction runs across the wall."""
-        rows, columns = len(self.row_layers), len(self.along) - 1
-        depth, along = self.shape.coordinates(*np.moveaxis(points[cells[:, :4]], -1, 0))
-        corners = np.rint(np.stack([depth / self.shape.thickness * rows, along * columns], -1)).astype(int)
-        first = corners.min(axis=1)
-        nodes = geometry_basis("quadrilateral", degree).nodes
-        turned = np.empty_like(cells)
-        corners -= first[:, None]
-        turns = corners.reshape(-1, 8) @ (1 << np.arange(8))
-        for turn in np.unique(turns):
-            alike = np.flatnonzero(turns == turn)
-            placed = geometry_basis("quadrilateral", 1).values(nodes) @ corners[alike[0]]
-            turned[alike] = cells[alike][:, np.abs(nodes[:, None] - placed).sum(axis=2).argmin(axis=1)]
-        return turned[np.argsort(first @ (columns, 1))]
 
     def refined(self, shrink: Floats) -> "LayeredMesher":
         shrink = shrink.reshape(-1, len(self.along) - 1, 2)
@@ -135,3 +132,7 @@ class LayeredMesher:
                 share = (depth - shape.depths[k]) / thickness
                 across[k] = spacing.graded(across[k], share, size / thickness, spacing.CORNER_GROWTH)
         return replace(self, across=tuple(across), along=along)
+
+
+def _divided(edges: Floats, parts: int) -> Floats:
+    return np.interp(np.arange(parts * (len(edges) - 1) + 1) / parts, np.arange(len(edges)), edges)

@@ -19,16 +19,12 @@ class Location:
 def locate(mesh: Mesh, point: Floats, among: Ints | None = None) -> Location:
     """The nearest place to `point` in the given cells; of several that hold it, the first region's."""
     reference = reference_cell(mesh.cell_type, mesh.degree)
-    cells = np.arange(len(mesh.cells)) if among is None else among
+    cells = _nearby(mesh, point, among)
     points = mesh.points[mesh.cells[cells]] - point
-    low, high = points.min(axis=1), points.max(axis=1)
-    gaps = np.linalg.norm(np.maximum(np.maximum(low, -high), 0), axis=1)
-    near = gaps <= gaps.min() + 0.2 * np.linalg.norm(high - low, axis=1)
-    cells, points = cells[near], points[near]
 
     lattice = reference.lattice(6)
     at = lattice[np.linalg.norm(reference.geometry.values(lattice) @ points, axis=2).argmin(axis=1)]
-    for _ in range(12):
+    for _ in range(12):  # Newton's method, in all those cells at once
         miss = np.einsum("cn,cnx->cx", reference.geometry.values(at), points)
         jacobians = np.einsum("dcn,cnx->cxd", reference.geometry.gradients(at), points - points[:, :1])
         moved = reference.clamp(at - np.einsum("cdx,cx->cd", inverse(jacobians), miss))
@@ -36,6 +32,14 @@ def locate(mesh: Mesh, point: Floats, among: Ints | None = None) -> Location:
         if change < 1e-11:
             break
     distances = np.linalg.norm(np.einsum("cn,cnx->cx", reference.geometry.values(at), points), axis=1)
-    holding = np.flatnonzero(distances <= distances.min() + 1e-14 * np.abs(mesh.points).max())
+    holding = np.flatnonzero(distances <= distances.min() + 1e-14 * np.abs(mesh.bounds).max())
     best = holding[mesh.cell_regions[cells[holding]].argmin()]
     return Location(int(cells[best]), at[best], float(distances[best]))
+
+
+def _nearby(mesh: Mesh, point: Floats, among: Ints | None) -> Ints:
+    """The cells whose box is about the nearest. A curved cell may bulge a little past its nodes."""
+    low, high = mesh.cell_bounds if among is None else mesh.cell_bounds[..., among]
+    gaps = np.linalg.norm(point[:, None].clip(low, high) - point[:, None], axis=0)
+    near = np.flatnonzero(gaps <= gaps.min() + 0.2 * np.linalg.norm(high - low, axis=0))
+    return near if among is None else among[near]

@@ -1,6 +1,7 @@
 """A curved mesh as plain arrays, and what a source of such meshes can do."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, Protocol
 
 import numpy as np
@@ -8,6 +9,8 @@ import numpy as np
 from fem_thermal.arrays import Floats, Ints
 
 type CellType = Literal["triangle", "quadrilateral"]
+
+STRIP_SIDES = ("_side_low", "_side_high")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +26,7 @@ class Mesh:
     faces: dict[str, Ints]  # name -> (facets, 2) as (cell, Basix's local facet number)
     axisymmetric: bool
     cell_bodies: Ints  # which connected piece each cell is in, from 0
-    # An infinite body is a strip of this width, one cell wide, with faces `_side_low` and `_side_high`.
+    # An infinite body is a strip of this width, one cell wide, between the faces `STRIP_SIDES`.
     strip_width: float | None = None
     # In integrals, no radius counts as less: quadrature at the nodes would give the axis no weight at all.
     least_radius: float = 0.0
@@ -32,16 +35,29 @@ class Mesh:
     def cell_points(self) -> Floats:
         return self.points[self.cells]
 
+    @cached_property
+    def bounds(self) -> Floats:
+        """(least and greatest, r and z)"""
+        r, z = self.points.T
+        return np.array([[r.min(), z.min()], [r.max(), z.max()]])
+
+    @cached_property
+    def cell_bounds(self) -> Floats:
+        """(least and greatest, r and z, cells), over each cell's nodes."""
+        bounds = np.empty((2, 2, len(self.cells)))
+        by_node = np.ascontiguousarray(self.cells.T)  # NumPy is slow to reduce along a short last axis
+        for axis, coordinate in enumerate(self.points.T):
+            values = coordinate[by_node]
+            bounds[:, axis] = values.min(axis=0), values.max(axis=0)
+        return bounds
+
     @property
     def extent(self) -> float:
-        return float(np.ptp(self.points, axis=0).max())
+        return float(np.ptp(self.bounds, axis=0).max())
 
     @property
     def named_faces(self) -> dict[str, Ints]:
         return {name: facets for name, facets in self.faces.items() if name not in STRIP_SIDES}
-
-
-STRIP_SIDES = ("_side_low", "_side_high")
 
 
 class Mesher(Protocol):

@@ -2,14 +2,19 @@
 
 import numpy as np
 
-from fem_thermal.arrays import Floats
+from fem_thermal.arrays import Floats, Mask
 from fem_thermal.case.quantity import Quantity
 from fem_thermal.geometry.demands import Demands
 from fem_thermal.geometry.layered import Layered
+from fem_thermal.geometry.roots import bisect
 
 
 class Paths:
-    """Parallel lines through the body, along the wall or across one layer."""
+    """Parallel lines through the body, each running from 0 to 1.
+
+    `line` is a layer to cross, at `offsets` along the wall; or the count of layers, to run along the wall at
+    depths `offsets`.
+    """
 
     def __init__(self, shape: Layered, line: int, offsets: Floats) -> None:
         self.shape, self.line, self.offsets = shape, line, offsets[:, None]
@@ -25,12 +30,12 @@ class Paths:
         return {"r": r, "z": z, "theta": np.arctan2(r, z)}
 
     def profile(self, quantity: Quantity, along: Floats, demands: Demands) -> Floats:
+        """A row for each time and line."""
         place = self._variables(along)
-        t = demands.sample_times[:, None, None] if "t" in quantity.variables else 0.0
-        values = quantity(t=t, T=demands.temperature, r=place["r"], z=place["z"]) + 0 * place["r"]
-        return values.reshape(-1, len(along))
+        return demands.sample(quantity, place["r"], place["z"]).reshape(-1, len(along))
 
     def knots(self, quantity: Quantity, demands: Demands) -> tuple[Floats, Floats]:
+        """Where the quantity jumps, and where it bends."""
         samples = self._variables(np.linspace(0, 1, 5))
         jumps, bends = [np.empty(0)], [np.empty(0)]
         for name in sorted(quantity.variables & samples.keys()):
@@ -53,9 +58,7 @@ class Paths:
         return places[:: len(places) // 48 + 1]
 
     def _where(self, name: str, row: int, values: Floats, rising: bool) -> Floats:
-        low, high = np.zeros(len(values)), np.ones(len(values))
-        for _ in range(54 if len(values) else 0):
-            middle = (low + high) / 2
-            before = (self._variables(middle)[name][row] < values) == rising
-            low, high = np.where(before, middle, low), np.where(before, high, middle)
-        return low
+        def is_before(along: Floats) -> Mask:
+            return (self._variables(along)[name][row] < values) == rising
+
+        return bisect(is_before, np.zeros(len(values)), np.ones(len(values)), steps=54)

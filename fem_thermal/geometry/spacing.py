@@ -68,14 +68,13 @@ def _fit(degree: int) -> tuple[Floats, Floats]:
 def resolving(
     edges: Floats, profile: Callable[[Floats], Floats], landmarks: Floats, degree: int, accuracy: float
 ) -> Floats:
-    """Halve cells until a polynomial follows each row of `profile(points)` on each of them."""
+    """Halve cells until a polynomial follows each row of `profile(points)` on each of them.
+
+    `landmarks` are checked too, and a cell is cut at one if it lies near the middle.
+    """
     nodes, to_modes = _fit(degree)
     even = np.linspace(-1, 1, 12) * (1 - 1e-6)
-
-    def finite(points: Floats) -> Floats:
-        return np.nan_to_num(profile(points), posinf=0.0, neginf=0.0)
-
-    everywhere = finite(np.concatenate([np.linspace(0, 1, 101), landmarks]))
+    everywhere = profile(np.concatenate([np.linspace(0, 1, 101), landmarks]))
     allowed = accuracy * np.ptp(everywhere) + 1e-9 * np.abs(everywhere).max()
     # A jump that no edge lies on is closed in until it is small beside its neighbours, not for ever.
     finest = max(0.1 * accuracy * np.diff(np.union1d(edges, landmarks)).min(), _SMALLEST_RESOLVED)
@@ -86,7 +85,7 @@ def resolving(
         middle, half = (low + high) / 2, (high - low) / 2
         marks = landmarks[np.abs(landmarks - middle) < half * (1 - 1e-6)]
         checks = np.concatenate([even, (marks - middle) / half])
-        values = finite(middle + half * np.concatenate([nodes, checks]))
+        values = profile(middle + half * np.concatenate([nodes, checks]))
         fitted = values[:, : degree + 1] @ (np.polynomial.legendre.legvander(checks, degree) @ to_modes).T
         if half > finest and np.abs(fitted - values[:, degree + 1 :]).max() > allowed:
             central = marks[np.abs(marks - middle) < 0.6 * half]

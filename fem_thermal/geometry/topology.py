@@ -15,16 +15,22 @@ def facet_nodes(mesh: Mesh, facets: Ints) -> Ints:
     return mesh.cells[facets[:, :1], local[facets[:, 1]]]
 
 
+def edge_keys(pairs: Ints) -> Ints:
+    """One number for each pair of vertices, whichever comes first."""
+    first, second = pairs[..., 0].astype(np.int64), pairs[..., 1].astype(np.int64)
+    return (np.minimum(first, second) << 32) + np.maximum(first, second)
+
+
 def neighbours(mesh: Mesh) -> tuple[Ints, Ints]:
     """The outer facets as (count, 2), and the shared ones as (count, side, 2)."""
-    ends = mesh.cells[:, reference_cell(mesh.cell_type, mesh.degree).facet_nodes[:, :2]].astype(np.int64)
-    keys = (ends.min(axis=2) * len(mesh.points) + ends.max(axis=2)).ravel()
+    local = reference_cell(mesh.cell_type, mesh.degree).facet_nodes
+    keys = edge_keys(mesh.cells[:, local[:, :2]]).ravel()
     order = np.argsort(keys, kind="stable")
-    facets = np.column_stack(np.divmod(order, ends.shape[1]))
     first = np.flatnonzero(np.diff(keys[order]) == 0)
-    outer = np.ones(len(keys), dtype=bool)
-    outer[first] = outer[first + 1] = False
-    return facets[outer], np.stack([facets[first], facets[first + 1]], axis=1)
+    is_outer = np.ones(len(keys), dtype=bool)
+    is_outer[first] = is_outer[first + 1] = False
+    outer, shared = order[is_outer], np.column_stack([order[first], order[first + 1]])
+    return np.stack(np.divmod(outer, len(local)), axis=-1), np.stack(np.divmod(shared, len(local)), axis=-1)
 
 
 def interface(mesh: Mesh, between: tuple[str, ...]) -> Ints:
@@ -66,23 +72,22 @@ def partition(mesh: Mesh, parts: int, together: list[Ints]) -> Ints:
     owners = np.zeros(len(mesh.cells), dtype=int)
     if parts == 1:
         return owners
-    centres = mesh.points[mesh.cells[:, :3]].mean(axis=1)
-    shared = neighbours(mesh)[1][:, :, 0]
+    r, z = (coordinate[mesh.cells[:, :3].T].mean(axis=0) for coordinate in mesh.points.T)
+    directions = r, z, np.arctan2(r, z), np.hypot(r, z)
+    one, other = neighbours(mesh)[1][:, :, 0].T
 
     def bisect(cells: Ints, first: int, count: int) -> None:
         if count == 1 or len(cells) < 2:
             owners[cells] = first
             return
         size = len(cells) * (count // 2) // count
-        r, z = centres[cells].T
-        orders = [cells[np.argsort(key, kind="stable")] for key in (r, z, np.arctan2(r, z), np.hypot(r, z))]
 
         def facets_cut(order: Ints) -> int:
-            side = np.zeros(len(owners), dtype=int)
+            side = np.zeros(len(owners), dtype=np.int8)
             side[order[:size]], side[order[size:]] = -1, 1
-            return int((side[shared].prod(axis=1) < 0).sum())
+            return int(np.count_nonzero(side[one] * side[other] < 0))
 
-        best = min(orders, key=facets_cut)
+        best = min((cells[np.argsort(key[cells], kind="stable")] for key in directions), key=facets_cut)
         bisect(best[:size], first, count // 2)
         bisect(best[size:], first + count // 2, count - count // 2)
 

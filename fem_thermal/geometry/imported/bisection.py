@@ -4,7 +4,7 @@ Each cell is a triangle in the barycentric coordinates of one of the body's own,
 halved; a cell with a marked edge has its longest edge marked too, which keeps the angles from degenerating.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from fem_thermal.arrays import Floats, Ints, Mask
 from fem_thermal.geometry.imported.body import Body
 from fem_thermal.geometry.imported.locate import pairs_within
 from fem_thermal.geometry.imported.topology import edges_of
-from fem_thermal.geometry.imported.triangles import SIDES, Triangles, cross, lattice, side_lengths
+from fem_thermal.geometry.imported.triangles import SIDES, Triangles, lattice, side_lengths, straight_areas
 from fem_thermal.geometry.mesh import Mesh
 
 SMALLEST = 1e-10  # of the largest coordinate: below it, rounding would distort a cell
@@ -47,17 +47,29 @@ class Bisection:
 
     @property
     def cells(self) -> "Bisection":
+        """As `Divisible` asks of every mesher of imported geometry."""
         return self
 
     @property
+    def unit(self) -> float:
+        return self.body.request.unit
+
+    @property
+    def corners(self) -> Floats:
+        return self.points[self.vertices]
+
+    @property
+    def regions(self) -> Ints:
+        return self.body.cell_regions[self.parents]
+
+    @property
     def diameters(self) -> Floats:
-        return side_lengths(self.points[self.vertices]).max(axis=1)
+        return side_lengths(self.corners).max(axis=1)
 
     @property
     def areas(self) -> Floats:
         """Of the straight triangles between the vertices."""
-        corners = self.points[self.vertices]
-        return np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
+        return straight_areas(self.corners)
 
     @property
     def slender(self) -> Mask:
@@ -86,7 +98,7 @@ class Bisection:
             points=points * request.unit,
             cells=cells,
             regions=request.regions,
-            cell_regions=body.cell_regions[self.parents],
+            cell_regions=self.regions,
             faces=self.faces(),
             axisymmetric=request.axisymmetric,
             cell_bodies=body.cell_bodies[self.parents],
@@ -102,13 +114,12 @@ class Bisection:
 
     def graded(self, points: Floats, sizes: Floats) -> "Bisection":
         """Cells within their own size of a point are no larger than asked, so they double ring by ring."""
-        unit = self.body.request.unit
-        points = np.reshape(points, (-1, 2)) / unit
-        sizes = np.broadcast_to(sizes, len(points)) / unit
+        points = np.reshape(points, (-1, 2)) / self.unit
+        sizes = np.broadcast_to(sizes, len(points)) / self.unit
         mesher = self
         while True:
             diameters = mesher.diameters
-            cells, near = pairs_within(mesher.points[mesher.vertices].mean(axis=1), diameters, points)
+            cells, near = pairs_within(mesher.corners.mean(axis=1), diameters, points)
             marked = np.zeros(len(diameters), bool)
             marked[cells[diameters[cells] > sizes[near] * (1 + 1e-9)]] = True
             if (halved := mesher.halved(marked)) is mesher:
@@ -118,7 +129,7 @@ class Bisection:
     def halved(self, marked: Mask) -> "Bisection":
         """The marked cells cut across their longest edge; this very mesher if there are none to cut."""
         marked = marked & self._divisible()
-        longest = side_lengths(self.points[self.vertices]).argmax(axis=1)[:, None] == np.arange(3)
+        longest = side_lengths(self.corners).argmax(axis=1)[:, None] == np.arange(3)
         return self.split(longest & marked[:, None])[0] if marked.any() else self
 
     def as_triangles(self) -> Triangles:
@@ -143,7 +154,7 @@ class Bisection:
         """Halve the marked (cells, 3) sides. Also returns the cell that each new one came from."""
         edges = edges_of(self.vertices)
         rows = np.arange(len(self.vertices))[:, None]
-        turned = (side_lengths(self.points[self.vertices]).argmax(axis=1)[:, None] + np.arange(3)) % 3
+        turned = (side_lengths(self.corners).argmax(axis=1)[:, None] + np.arange(3)) % 3
         sides = edges.of_cells[rows, turned]
         halved = np.zeros(len(edges.keys), bool)
         halved[edges.of_cells[marked]] = True
@@ -162,9 +173,8 @@ class Bisection:
         order = np.argsort(origins, kind="stable")
         origins = origins[order]
         points = np.vstack([self.points, middles])
-        return replace(
-            self, points=points, vertices=vertices[order], parents=self.parents[origins], within=within[order]
-        ), origins
+        parents = self.parents[origins]
+        return Bisection(self.body, points, vertices[order], parents, within[order]), origins
 
     def _node_numbers(self, degree: int) -> Ints:
         """Vertices, then the nodes inside each edge from its lower-numbered end, then those inside cells."""
@@ -184,6 +194,11 @@ class Bisection:
         )
         facets, parent_sides = np.column_stack([cells, sides]), 3 * self.parents[cells] + parent_sides
         return {name: facets[np.isin(parent_sides, face)] for name, face in self.body.faces.items()}
+
+    def interface(self, region: int, other: int) -> Ints:
+        """The facets of the cells of `region` that touch `other`."""
+        edges = edges_of(self.vertices).of_cells
+        return np.argwhere(np.isin(edges, edges[self.regions == other]) & (self.regions == region)[:, None])
 
     def _refuse_inverted(self, points: Floats, cells: Ints, degree: int) -> None:
         flattened = Triangles.through(points, self.vertices, degree, np.arange(len(cells)), points[cells])

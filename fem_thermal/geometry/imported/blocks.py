@@ -92,9 +92,8 @@ def raised(nodes: Floats, degree: int, new_degree: int) -> Floats:
         return nodes
     places = lattice(new_degree) / new_degree
     cells = np.repeat(np.arange(len(nodes)), len(places))
-    return (
-        _separate(nodes, degree).positions(cells, np.tile(places, (len(nodes), 1))).reshape(len(nodes), -1, 2)
-    )
+    points = _separate(nodes, degree).positions(cells, np.tile(places, (len(nodes), 1)))
+    return points.reshape(len(nodes), -1, 2)
 
 
 def _separate(nodes: Floats, degree: int) -> Triangles:

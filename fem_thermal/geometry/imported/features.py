@@ -11,14 +11,11 @@ from fem_thermal.geometry.demands import Demands
 from fem_thermal.geometry.imported.bisection import Bisection
 from fem_thermal.geometry.imported.triangles import SIDES, cross, lattice
 from fem_thermal.geometry.reference import geometry_basis
+from fem_thermal.geometry.roots import bisect
 
 _MOST_KNOTS = 400  # along one variable; more are the rows of a table, which hide nothing between them
 _KNOTS_IN_CELL = 7
 _MOST_ADDED_CELLS = 5000
-
-
-def varies_in_space(quantity: Quantity) -> bool:
-    return bool(quantity.variables - {"t", "T"})
 
 
 def sizes_along(
@@ -32,14 +29,14 @@ def sizes_along(
         index = (along * count).astype(int).clip(0, count - 1)
         share = (along * count - index)[:, None]
         start, end = np.eye(3)[SIDES[facets[index, 1]].T]
-        return cells.positions(facets[index, 0], start * (1 - share) + end * share) * cells.body.request.unit
+        return cells.positions(facets[index, 0], start * (1 - share) + end * share) * cells.unit
 
     jumps, bends = _crossings(quantity, places, count, demands)
     given = np.union1d(np.linspace(0, 1, count + 1), jumps)
     bends = np.append(bends, (given[:-1] + given[1:]) / 2)  # so that a band between two jumps is sampled
     edges = spacing.resolving(
         given,
-        lambda along: _values(quantity, places(along), demands),
+        lambda along: demands.sample(quantity, *places(along).T),
         bends,
         demands.degree,
         2 * demands.tolerance,
@@ -53,7 +50,7 @@ def sizes_along(
     steps = places(jumps)
     marks = np.vstack([steps, steps * [-1, 1]]) if cells.body.request.axisymmetric else steps
     gaps = np.linalg.norm(steps[:, None] - marks, axis=2)
-    extent = cells.body.triangles.extent * cells.body.request.unit
+    extent = cells.body.triangles.extent * cells.unit
     widths = np.where(gaps > 1e-9 * extent, gaps, np.inf).min(axis=1, initial=extent / 5)
     return np.vstack([places(middles), steps]), np.concatenate([lengths, demands.tolerance * widths])
 
@@ -66,28 +63,34 @@ def _crossings(
     starts, ends = pieces[:-1] + 1e-15, pieces[1:] - 1e-15
     at_starts, at_ends = _variables(places(starts)), _variables(places(ends))
     samples = {name: np.append(at_starts[name], at_ends[name]) for name in at_starts}
-    found: tuple[list[Floats], list[Floats]] = ([np.empty(0)], [np.empty(0)])
-    for name in sorted(quantity.variables & samples.keys()):
+
+    def reaching(name: str, knots: Floats) -> Floats:
+        """Where the variable has the value of a knot."""
         first, last = at_starts[name][:, None], at_ends[name][:, None]
-        for crossings, knots in zip(found, _knots(quantity, name, samples, demands), strict=True):
-            margin = 1e-9 * np.abs(last - first)
-            piece, knot = np.nonzero(
-                (np.minimum(first, last) - margin < knots) & (knots < np.maximum(first, last) + margin)
-            )
-            low, high, rising = starts[piece], ends[piece], (last > first)[piece, 0]
-            for _ in range(45 if len(piece) else 0):
-                middle = (low + high) / 2
-                before = (_variables(places(middle))[name] < knots[knot]) == rising
-                low, high = np.where(before, middle, low), np.where(before, high, middle)
-            crossings.append(low)
-    return np.concatenate(found[0]), np.concatenate(found[1])
+        margin = 1e-9 * np.abs(last - first)
+        piece, knot = np.nonzero(
+            (np.minimum(first, last) - margin < knots) & (knots < np.maximum(first, last) + margin)
+        )
+        rising = (last > first)[piece, 0]
+
+        def is_before(along: Floats) -> Mask:
+            return (_variables(places(along))[name] < knots[knot]) == rising
+
+        return bisect(is_before, starts[piece], ends[piece], steps=45)
+
+    jumps, bends = [np.empty(0)], [np.empty(0)]
+    for name in sorted(quantity.variables & samples.keys()):
+        own_jumps, own_bends = _knots(quantity, name, samples, demands)
+        jumps.append(reaching(name, own_jumps))
+        bends.append(reaching(name, own_bends))
+    return np.concatenate(jumps), np.concatenate(bends)
 
 
 def sizes_within(
     quantity: Quantity, cells: Bisection, regions: Ints, demands: Demands
 ) -> tuple[Floats, Floats]:
-    """The same within some regions. It only has to bring each feature into view; refinement does the rest."""
-    unit, divided = cells.body.request.unit, cells
+    """As `sizes_along`, within regions. It only brings each feature into view; refinement does the rest."""
+    unit, divided = cells.unit, cells
     samples = _variables(cells.points[np.unique(cells.vertices[_among(cells, regions)])] * unit)
     knots = [np.sort(np.concatenate(_knots(quantity, name, samples, demands))) for name in "rz"]
     patches = quantity.islands(
@@ -101,51 +104,53 @@ def sizes_within(
         marked[chosen] = _hiding(quantity, divided, chosen, knots, demands)
         if (halved := divided.halved(marked)) is divided:
             break
-        points.append(divided.points[divided.vertices[marked]].mean(axis=1) * unit)
+        points.append(divided.corners[marked].mean(axis=1) * unit)
         sizes.append(divided.diameters[marked] * unit * 0.7)
         divided = halved
     return np.vstack(points), np.concatenate(sizes)
 
 
 def _among(cells: Bisection, regions: Ints) -> Mask:
-    return np.isin(cells.body.cell_regions[cells.parents], regions)
+    return np.isin(cells.regions, regions)
 
 
 def _hiding(
     quantity: Quantity, cells: Bisection, chosen: Ints, knots: list[Floats], demands: Demands
 ) -> Mask:
     """Whether a polynomial through points inside each cell misses the quantity badly enough to matter."""
-    unit, degree = cells.body.request.unit, 4
-    corners = cells.points[cells.vertices[chosen]] * unit
+    degree = 4
+    corners = cells.corners[chosen] * cells.unit
     first, second = np.moveaxis(corners[:, 1:, None] - corners[:, :1, None], 1, 0)
-    r, z = (_spread(knots[axis], corners[..., axis]) for axis in (0, 1))
-    offsets = (
-        np.stack(np.broadcast_arrays(r[:, :, None], z[:, None]), -1).reshape(len(chosen), -1, 2)
-        - corners[:, :1]
-    )
     areas = cross(first, second)
-    local = np.stack([cross(offsets, second), cross(first, offsets)], -1) / areas[..., None]
-    checks = np.concatenate([1 - local.sum(axis=2, keepdims=True), local], axis=2)
-    inside = checks.min(axis=2) >= 0
-    nodes = 0.85 * lattice(degree) / degree + 0.05
-    rows = np.repeat(chosen, len(nodes))
-    known = _values(quantity, cells.positions(rows, np.tile(nodes, (len(chosen), 1))) * unit, demands)
-    known = known.reshape(len(known), len(chosen), len(nodes))
 
-    owners = np.append(np.nonzero(inside)[0], np.repeat(np.arange(len(chosen)), 6))
-    rim = np.tile(lattice(2) / 2, (len(chosen), 1))
-    places = np.vstack(
-        [(offsets + corners[:, :1])[inside], cells.positions(np.repeat(chosen, 6), rim) * unit]
-    )
-    exact = _values(quantity, places, demands)
-    basis = geometry_basis("triangle", degree).values((np.vstack([checks[inside], rim])[:, 1:] - 0.05) / 0.85)
+    # The polynomial's nodes keep clear of the cell's sides.
+    nodes = 0.85 * lattice(degree) / degree + 0.05
+    known = demands.sample(quantity, *_in_each(cells, chosen, nodes).T).reshape(-1, len(chosen), len(nodes))
+
+    # It is checked where the knots in r and z cross inside the cell, and round the cell's rim.
+    r, z = (_spread(knots[axis], corners[..., axis]) for axis in (0, 1))
+    crossings = np.stack(np.broadcast_arrays(r[:, :, None], z[:, None]), -1).reshape(len(chosen), -1, 2)
+    offsets = crossings - corners[:, :1]
+    local = np.stack([cross(offsets, second), cross(first, offsets)], -1) / areas[..., None]
+    inside = (local.min(axis=2) >= 0) & (local.sum(axis=2) <= 1)
+    rim = lattice(2) / 2
+    owners = np.append(np.nonzero(inside)[0], np.repeat(np.arange(len(chosen)), len(rim)))
+    checks = np.vstack([local[inside], np.tile(rim[:, 1:], (len(chosen), 1))])
+    exact = demands.sample(quantity, *np.vstack([crossings[inside], _in_each(cells, chosen, rim)]).T)
+    basis = geometry_basis("triangle", degree).values((checks - 0.05) / 0.85)
     misfits = np.zeros(len(chosen))
     for row, wanted in zip(known, exact, strict=True):
         np.maximum.at(misfits, owners, np.abs((basis * row[owners]).sum(axis=1) - wanted))
+
     total = (np.abs(known - np.median(known, axis=(1, 2), keepdims=True)).mean(axis=2) @ areas[:, 0]).max()
-    return (misfits > 0.1 * np.ptp(exact) + 1e-9 * np.abs(exact).max()) & (
-        misfits * areas[:, 0] > 1e-2 * total
-    )
+    is_missed = misfits > 0.1 * np.ptp(exact) + 1e-9 * np.abs(exact).max()
+    return is_missed & (misfits * areas[:, 0] > 1e-2 * total)
+
+
+def _in_each(cells: Bisection, chosen: Ints, barycentric: Floats) -> Floats:
+    """The same few points of each chosen cell, in metres."""
+    owners = np.repeat(chosen, len(barycentric))
+    return cells.positions(owners, np.tile(barycentric, (len(chosen), 1))) * cells.unit
 
 
 def _spread(knots: Floats, corners: Floats) -> Floats:
@@ -171,10 +176,3 @@ def _knots(
     del others[name]
     jumps, bends = quantity.knots(name, low, high, others)
     return jumps[:: 1 + len(jumps) // _MOST_KNOTS], bends[:: 1 + len(bends) // _MOST_KNOTS]
-
-
-def _values(quantity: Quantity, points: Floats, demands: Demands) -> Floats:
-    """(times, points)"""
-    t = demands.sample_times[:, None] if "t" in quantity.variables else 0.0
-    values = quantity(t=t, T=demands.temperature, r=points[:, 0], z=points[:, 1]) + 0 * points[:, 0]
-    return np.nan_to_num(np.atleast_2d(values), posinf=0.0, neginf=0.0)

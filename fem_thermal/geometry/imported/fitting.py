@@ -9,17 +9,19 @@ from fem_thermal.case import Case
 from fem_thermal.case.loads.base import Load
 from fem_thermal.geometry.demands import Demands, diffusivity
 from fem_thermal.geometry.imported.bisection import Bisection
-from fem_thermal.geometry.imported.features import sizes_along, sizes_within, varies_in_space
+from fem_thermal.geometry.imported.features import sizes_along, sizes_within
 from fem_thermal.geometry.imported.skin import Divisible, Skin, Skinned, layers_wanted
 from fem_thermal.geometry.imported.triangles import side_lengths
+from fem_thermal.geometry.inputs import varying_in_regions, varying_on_faces
 from fem_thermal.geometry.mesh import Mesher
 
 
 def fit(mesher: Divisible, case: Case, demands: Demands) -> Mesher:
     if case.mesh.elements:
         return mesher
-    if wanted := [found for found in _sizes(mesher.cells, case, demands) if len(found[1])]:
-        mesher = mesher.graded(*(np.concatenate(column) for column in zip(*wanted, strict=True)))
+    if wanted := [(points, sizes) for points, sizes in _sizes(mesher.cells, case, demands) if len(sizes)]:
+        points, sizes = zip(*wanted, strict=True)
+        mesher = mesher.graded(np.concatenate(points), np.concatenate(sizes))
     cells, growth = mesher.cells, 1.7 if demands.tolerance > 3e-5 else 1.5
     skins = _skins(cells, case, demands) if np.isfinite(demands.shortest_time) else []
     skins = [skin for skin in skins if layers_wanted(cells, skin.facets(cells), skin.depth, growth).any()]
@@ -27,27 +29,22 @@ def fit(mesher: Divisible, case: Case, demands: Demands) -> Mesher:
 
 
 def _sizes(cells: Bisection, case: Case, demands: Demands) -> Iterator[tuple[Floats, Floats]]:
-    faces, regions = cells.faces(), list(case.regions)
-    on_faces = [(q, face) for load in case.boundaries.values() for q in load.quantities() for face in load.on]
-    on_faces += [(q, face) for face, q in (case.stress.pressures.items() if case.stress else ())]
-    for quantity, face in on_faces:
-        if varies_in_space(quantity) and face in faces:  # a missing face is reported later
+    """Points, and the cell sizes needed there, for each input that varies in space."""
+    faces = cells.faces()
+    for quantity, face in varying_on_faces(case):
+        if face in faces:  # a missing face is reported later
             yield sizes_along(quantity, cells, faces[face], demands)
-    inside = [(source.power_density, [regions.index(source.region)]) for source in case.sources.values()]
-    fields = (case.analysis.initial_temperature, case.analysis.temperature)
-    inside += [(quantity, list(range(len(regions)))) for quantity in fields if quantity]
-    for quantity, indices in inside:
-        if varies_in_space(quantity):
-            yield sizes_within(quantity, cells, np.array(indices), demands)
+    for quantity, regions in varying_in_regions(case):
+        yield sizes_within(quantity, cells, np.array(regions), demands)
 
 
 def _skins(cells: Bisection, case: Case, demands: Demands) -> list[Skin]:
     """How far heat gets by the earliest result: under each loaded face, and under each coating on it."""
     materials = case.regions.values()
     spreads = np.sqrt([diffusivity(material, demands.temperature) for material in materials])  # per √s
-    spreads /= cells.body.request.unit
-    areas = np.bincount(cells.body.cell_regions[cells.parents], cells.areas)
-    lengths = side_lengths(cells.points[cells.vertices])
+    spreads /= cells.unit
+    areas = np.bincount(cells.regions, cells.areas)
+    lengths = side_lengths(cells.corners)
     skins = []
     for load in (load for load in case.boundaries.values() if not _is_quiet(load, case, demands)):
         # A jump of temperature starts with a steeper profile than a jump of flux.
@@ -58,14 +55,13 @@ def _skins(cells: Bisection, case: Case, demands: Demands) -> list[Skin]:
         # The first steps undershoot as much as the outermost layer is thick, which looks like tension.
         outermost = min(share, 0.15) * np.sqrt(demands.shortest_time) if case.stress else earliest
         for along, delay in fronts:  # grows as it goes. Heat arrives smoothed by its delay, in √s
+            reach = max(earliest, 0.5 * delay) if delay else outermost
             for region in range(len(areas)):
-                skin = Skin(
-                    region, along, (max(earliest, 0.5 * delay) if delay else outermost) * spreads[region]
-                )
+                skin = Skin(region, along, reach * spreads[region])
                 if (isinstance(along, str) or region not in reached) and len(facets := skin.facets(cells)):
                     skins.append(skin)
                     if isinstance(along, int):
-                        skins.append(Skin(along, region, skin.depth * spreads[along] / spreads[region]))
+                        skins.append(Skin(along, region, reach * spreads[along]))
                     if region not in reached:
                         thickness = areas[region] / lengths[tuple(facets.T)].sum()
                         fronts.append((region, delay + thickness / spreads[region]))
@@ -75,10 +71,8 @@ def _skins(cells: Bisection, case: Case, demands: Demands) -> list[Skin]:
 
 def _is_quiet(load: Load, case: Case, demands: Demands) -> bool:
     """Whether the load only holds its face toward the temperature that the whole body starts at."""
-    held, start = (
-        getattr(load, "temperature", None) or getattr(load, "ambient", None),
-        case.analysis.initial_temperature,
-    )
+    held = getattr(load, "temperature", None) or getattr(load, "ambient", None)
+    start = case.analysis.initial_temperature
     if held is None or held.variables or case.sources or (start and start.variables):
         return False
     return bool(np.isclose(held(), demands.temperature, rtol=1e-12))

@@ -16,7 +16,7 @@ from fem_thermal.geometry.imported.elements import Elements, rows_of
 from fem_thermal.geometry.imported.groups import Group
 from fem_thermal.geometry.imported.request import Request
 from fem_thermal.geometry.imported.text import file_fault
-from fem_thermal.geometry.imported.topology import edge_keys
+from fem_thermal.geometry.topology import edge_keys
 
 _PLANE = re.compile(r"(?:D?CAX|CGAX|CPEG?|CPS|DC2D|M3D|DS|S)([34689])[A-Z]*5?|STRI([36])5?")
 _LINE = re.compile(r"(?:D?T[23]D|DC1D)([23])[A-Z]*")

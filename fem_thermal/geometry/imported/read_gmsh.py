@@ -66,11 +66,9 @@ def _dumped(content: bytes, suffix: str) -> dict[str, Any] | str:
         if ended.returncode == 0:
             return pickle.loads(copy.with_suffix(".pickle").read_bytes())
     complaints = ended.stderr.decode(errors="replace").splitlines()
-    return (
-        complaints[-1]
-        if ended.returncode > 0 and complaints
-        else "its reader crashed; the file may be damaged"
-    )
+    if ended.returncode > 0 and complaints:
+        return complaints[-1]
+    return "its reader crashed; the file may be damaged"
 
 
 def _checked_msh(content: bytes, request: Request) -> bytes:

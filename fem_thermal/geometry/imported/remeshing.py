@@ -5,26 +5,22 @@ from dataclasses import dataclass, replace
 import gmsh
 import numpy as np
 
-from fem_thermal.arrays import Floats, Mask
+from fem_thermal.arrays import Floats
 from fem_thermal.geometry.imported.bisection import Bisection
 from fem_thermal.geometry.imported.body import checked_body
 from fem_thermal.geometry.imported.locate import locate
+from fem_thermal.geometry.imported.repairs import SMALLEST_REMESHED, sound_mesh
 from fem_thermal.geometry.imported.request import Request
 from fem_thermal.geometry.imported.script import Script
 from fem_thermal.geometry.imported.script_model import script_model
 from fem_thermal.geometry.imported.size_field import SizeField
-from fem_thermal.geometry.imported.triangles import SIDES, cross, side_lengths
-from fem_thermal.geometry.imported.true_curves import CurvedMesh, mesh_model
+from fem_thermal.geometry.imported.triangles import side_lengths, straight_areas
+from fem_thermal.geometry.imported.true_curves import CurvedMesh
 from fem_thermal.geometry.mesh import Mesh
 
 FIRST_SIZE = 1 / 5  # of the extent
-GOOD_JACOBIAN = 0.25  # least over greatest in a cell
-GOOD_FIT = 1e-7  # of the extent: how far a cell's side may stray from its curve
-NEEDLE = 12  # a cell's longest side over a side on a curve
-REPAIRS = 12
 FEW = 0.15  # of the cells
 REMESHED_CELLS = 4000  # past this the curves are well resolved, and dividing cells is much quicker
-SMALLEST_REMESHED = 1e-4  # of the extent; smaller cells come from dividing, as Gmsh grows unreliable
 LONGEST_EDGE = 1.2  # of a cell that Gmsh makes, over the size asked for
 
 
@@ -45,13 +41,13 @@ class Remesher:
             return replace(self, cells=self.cells.refined(shrink))
         diameters = self.cells.diameters
         limits = diameters / factors
-        centres = self.cells.points[self.cells.vertices].mean(axis=1)
+        centres = self.cells.corners.mean(axis=1)
         return self._remeshed(centres[marked], diameters[marked] / 2, limits[marked], limits)
 
     def graded(self, points: Floats, sizes: Floats) -> "Remesher":
         if len(self.cells.vertices) + 4 * len(points) > REMESHED_CELLS:
             return replace(self, cells=self.cells.graded(points, sizes))
-        unit = self.cells.body.request.unit
+        unit = self.cells.unit
         centres = np.reshape(points, (-1, 2)) / unit
         wanted = np.broadcast_to(sizes, len(centres)) / unit
         remeshed = self._remeshed(centres, np.zeros(len(centres)), wanted, self.cells.diameters)
@@ -63,7 +59,7 @@ class Remesher:
         request = old.body.request
         sizes = np.maximum(diameters / LONGEST_EDGE, SMALLEST_REMESHED * old.body.triangles.extent)
         with script_model(self.script, request):
-            field, mesh = _sound_mesh(self.field.with_discs(centres, radii, sizes), request)
+            field, mesh = sound_mesh(self.field.with_discs(centres, radii, sizes), request)
         new = _cells_of(mesh, request)
         return Remesher(self.script, field, _within(new, old, limits))
 
@@ -85,7 +81,7 @@ def first_mesher(script: Script, request: Request) -> Remesher:
     with script_model(script, request) as (corners, own_sizes):
         boxes = np.array([gmsh.model.getBoundingBox(*surface) for surface in gmsh.model.getEntities(2)])
         extent = float((boxes[:, 3:].max(axis=0) - boxes[:, :3].min(axis=0)).max())
-        field, mesh = _sound_mesh(_first_field(extent, corners, own_sizes), request)
+        field, mesh = sound_mesh(_first_field(extent, corners, own_sizes), request)
         cells = _cells_of(mesh, request)
         if request.elements:
             quarterings = max(int(np.ceil(np.log(request.elements / REMESHED_CELLS) / np.log(4))), 0)
@@ -112,12 +108,12 @@ def _with_count(
 ) -> tuple[SizeField, CurvedMesh]:
     """Even cells, as near to `count` as a few tries and the curves allow."""
     corners = mesh.triangles.corners
-    area = np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])).sum() / 2
-    perimeter = side_lengths(corners)[np.isfinite(mesh.misfits)].sum()
+    area = straight_areas(corners).sum()
+    perimeter = side_lengths(corners)[mesh.on_curve].sum()
     size = max(np.sqrt(area / count / (np.sqrt(3) / 4)), perimeter / count / 2)
     tries = [(abs(np.log(len(corners) / count)), field, mesh)]
     for _ in range(4):
-        field, mesh = _sound_mesh(SizeField(min(size, extent)), request)
+        field, mesh = sound_mesh(SizeField(min(size, extent)), request)
         excess = len(mesh.triangles.vertices) / count
         tries.append((abs(np.log(excess)), field, mesh))
         if abs(excess - 1) < 0.1:
@@ -128,33 +124,3 @@ def _with_count(
 
 def _cells_of(mesh: CurvedMesh, request: Request) -> Bisection:
     return Bisection.of(checked_body(mesh.triangles, mesh.surfaces, mesh.curves, request))
-
-
-def _sound_mesh(field: SizeField, request: Request) -> tuple[SizeField, CurvedMesh]:
-    """Mesh, and shrink the cells that bending distorts or that miss their curve, until there are none."""
-    mesh = mesh_model(field, request)
-    for _ in range(REPAIRS):
-        triangles = mesh.triangles
-        lengths = side_lengths(triangles.corners)
-        straying = mesh.misfits > GOOD_FIT * triangles.extent
-        troubled = straying | (_distorted(mesh)[:, None] & np.isfinite(mesh.misfits))
-        smallest = SMALLEST_REMESHED * triangles.extent
-        troubled &= lengths > smallest
-        # A short side of a long cell is a small feature, which needs small cells around it.
-        short = np.isfinite(mesh.misfits) & (lengths.max(axis=1)[:, None] > NEEDLE * lengths.clip(smallest))
-        if not (chosen := troubled | short).any():
-            break
-        middles = triangles.corners[:, SIDES].mean(axis=2)
-        sizes = np.where(troubled, 0.6 * lengths, NEEDLE / 4 * lengths.clip(smallest))
-        field = field.with_discs(middles[chosen], lengths[chosen] / 2, sizes[chosen])
-        mesh = mesh_model(field, request)
-    return field, mesh
-
-
-def _distorted(mesh: CurvedMesh) -> Mask:
-    """At a cusp, where two curves leave a point in one direction, no size helps: there, valid is enough."""
-    lengths = side_lengths(mesh.triangles.corners)
-    on_curve = np.isfinite(mesh.misfits)
-    sharp = lengths < 0.3 * lengths[:, SIDES].min(axis=2)
-    cusp = (on_curve[:, SIDES].all(axis=2) & sharp).any(axis=1)
-    return mesh.triangles.quality() <= np.where(cusp, 0, GOOD_JACOBIAN)

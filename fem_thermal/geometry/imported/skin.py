@@ -39,13 +39,11 @@ class Skin:
     depth: float  # of the first layer, in the file's unit
 
     def facets(self, cells: Bisection) -> Ints:
-        regions = cells.body.cell_regions[cells.parents]
-        if isinstance(self.along, str):
-            wanted = tuple(cells.faces()[self.along].T)
-        else:
-            wanted = (np.flatnonzero(regions == self.along),)
+        if isinstance(self.along, int):
+            return cells.interface(self.region, self.along)
         edges = edges_of(cells.vertices).of_cells
-        return np.argwhere(np.isin(edges, edges[wanted]) & (regions == self.region)[:, None])
+        on_face = np.isin(edges, edges[tuple(cells.faces()[self.along].T)])
+        return np.argwhere(on_face & (cells.regions == self.region)[:, None])
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,21 +85,22 @@ class Skinned:
 
     def _layer_counts(self, cells: Bisection) -> tuple[Ints, Mask]:
         """For each cell: the cuts wanted toward each vertex (-1 off the skins), and its sides on a skin."""
-        regions = cells.body.cell_regions[cells.parents]
         counts = np.full((len(cells.points), len(cells.body.request.regions)), -1)
         under = np.zeros(cells.vertices.shape, bool)
         for skin in self.skins:
-            owners, sides = (facets := skin.facets(cells)).T
+            facets = skin.facets(cells)
+            owners, sides = facets.T
             wanted = layers_wanted(cells, facets, skin.depth, self.growth)
             np.maximum.at(
                 counts[:, skin.region], cells.vertices[owners[:, None], SIDES[sides]], wanted[:, None]
             )
             under[owners, sides] = True
-        counts[counts.max(axis=1) >= 0] = counts[counts.max(axis=1) >= 0].clip(0)
-        return counts[cells.vertices, regions[:, None]], under
+        on_a_skin = counts.max(axis=1) >= 0  # then it is so for the other regions' cells too, with no cuts
+        counts[on_a_skin] = counts[on_a_skin].clip(0)
+        return counts[cells.vertices, cells.regions[:, None]], under
 
 
 def layers_wanted(cells: Bisection, facets: Ints, depth: float, growth: float) -> Ints:
     """How many cuts bring the cell on each facet down to `depth`."""
-    heights = 2 * cells.areas[facets[:, 0]] / side_lengths(cells.points[cells.vertices])[tuple(facets.T)]
+    heights = 2 * cells.areas[facets[:, 0]] / side_lengths(cells.corners)[tuple(facets.T)]
     return np.rint(np.log((heights / depth).clip(1, 1 / _THINNEST)) / np.log(growth)).astype(int)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fem_thermal.arrays import Ints
 from fem_thermal.geometry.imported.triangles import SIDES
+from fem_thermal.geometry.topology import edge_keys
 
 
 class Edges(NamedTuple):
@@ -21,11 +22,6 @@ class Edges(NamedTuple):
         keys = edge_keys(pairs)
         found = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
         return np.where(self.keys[found] == keys, found, -1)
-
-
-def edge_keys(pairs: Ints) -> Ints:
-    first, second = pairs[..., 0].astype(np.int64), pairs[..., 1].astype(np.int64)
-    return (np.minimum(first, second) << 32) + np.maximum(first, second)
 
 
 def edges_of(vertices: Ints) -> Edges:

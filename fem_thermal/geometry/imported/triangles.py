@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fem_thermal.arrays import Floats, Ints, Mask
+from fem_thermal.arrays import Floats, Ints
 from fem_thermal.geometry.reference import geometry_basis
 
 SIDES = np.array([[1, 2], [2, 0], [0, 1]])  # side k is opposite vertex k, as in Basix; anticlockwise
@@ -25,6 +25,10 @@ def cross(first: Floats, second: Floats) -> Floats:
 
 def side_lengths(corners: Floats) -> Floats:
     return np.linalg.norm(corners[:, SIDES[:, 1]] - corners[:, SIDES[:, 0]], axis=2)
+
+
+def straight_areas(corners: Floats) -> Floats:
+    return np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,12 +104,9 @@ class Triangles:
         flat = largest <= 1e-13 * side_lengths(self.corners).max(axis=1) ** 2
         return np.where(flat, 0, np.where(high > -low, low, -high) / np.where(flat, 1, largest))
 
-    def clockwise(self) -> Mask:
-        low, high = self.jacobian_range()
-        return low + high < 0
-
     def anticlockwise(self) -> "Triangles":
-        clockwise = self.clockwise()
+        low, high = self.jacobian_range()
+        clockwise = low + high < 0
         nodes = lattice(self.degree)
         mirrored = (nodes[:, None, [0, 2, 1]] == nodes).all(axis=2).argmax(axis=1)
         rows = self.bulge_rows[clockwise & (self.bulge_rows >= 0)]

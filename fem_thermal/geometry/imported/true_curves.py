@@ -1,27 +1,22 @@
-"""Meshing Gmsh's current model, and bending the triangles onto its true curves."""
+"""Meshing Gmsh's current model into triangles that follow its true curves."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import gmsh
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from fem_thermal.arrays import Floats, Ints
+from fem_thermal.arrays import Floats, Ints, Mask
 from fem_thermal.geometry.imported import faults
+from fem_thermal.geometry.imported.bending import SAMPLES, bent
 from fem_thermal.geometry.imported.elements import rows_of
 from fem_thermal.geometry.imported.gmsh_calls import collected_errors, options
 from fem_thermal.geometry.imported.groups import Group
 from fem_thermal.geometry.imported.request import Request, place
 from fem_thermal.geometry.imported.size_field import SizeField
-from fem_thermal.geometry.imported.topology import edge_keys
-from fem_thermal.geometry.imported.triangles import SIDES, Triangles, cross, lattice
+from fem_thermal.geometry.imported.triangles import Triangles
+from fem_thermal.geometry.roots import bisect
 
-DEGREE = 8  # follows an arc of 30 degrees to 1e-13 of its radius
-
-# Where each edge's curve is sampled. The even samples fix its polynomial, and the odd ones check it.
-_SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 2 * DEGREE + 1))) / 2
 _OPTIONS = {
     "Mesh.Algorithm": 6,
     "Mesh.ElementOrder": 1,
@@ -46,6 +41,10 @@ class CurvedMesh:
     curves: list[Group]
     misfits: Floats  # (cells, 3) how far each side strays from its true curve; NaN if it is on none
 
+    @property
+    def on_curve(self) -> Mask:
+        return np.isfinite(self.misfits)
+
 
 def mesh_model(field: SizeField, request: Request) -> CurvedMesh:
     _generate(field, request)
@@ -61,7 +60,7 @@ def mesh_model(field: SizeField, request: Request) -> CurvedMesh:
     used, vertices = np.unique(np.vstack(cells), return_inverse=True)
     points = faults.in_plane(coordinates.reshape(-1, 3)[rows_of(used, tags, request)], request)
 
-    lines, samples = {}, [np.empty((0, len(_SAMPLES), 2))]
+    lines, samples = {}, [np.empty((0, len(SAMPLES), 2))]
     for _, curve in gmsh.model.getEntities(1):
         nodes, along = _sample_curve(curve)
         rows = np.where(np.isin(nodes, used), np.searchsorted(used, nodes), -1)
@@ -71,7 +70,7 @@ def mesh_model(field: SizeField, request: Request) -> CurvedMesh:
     meshed = (ends >= 0).all(axis=1)
     along = np.vstack(samples)[meshed]
     faults.in_plane(np.vstack([points, along.reshape(-1, 2)]), request)
-    triangles, misfits = _bent(points, vertices, ends[meshed], along)
+    triangles, misfits = bent(points, vertices, ends[meshed], along)
 
     no_lines = np.empty((0, 2), int)
     return CurvedMesh(
@@ -118,7 +117,7 @@ def _sample_curve(curve: int) -> tuple[Ints, Floats]:
     inside, _, parameters = gmsh.model.mesh.getNodes(1, curve)
     ends = np.setdiff1d(gmsh.model.mesh.getElementsByType(1, curve)[1], inside)
     if not len(ends) or len(parameters) != len(inside):
-        return np.empty(0, np.uint64), np.empty((0, len(_SAMPLES), 2))
+        return np.empty(0, np.uint64), np.empty((0, len(SAMPLES), 2))
 
     def at(places: Floats) -> Floats:
         return gmsh.model.getValue(1, curve, places.ravel()).reshape(*places.shape, 3)[..., :2]
@@ -128,63 +127,22 @@ def _sample_curve(curve: int) -> tuple[Ints, Floats]:
     ends = ends[np.argsort(gaps)]
     order = np.argsort(parameters)
     breaks = np.concatenate([bounds[:1], parameters[order], bounds[1:]])
-    places = breaks[:-1, None] + np.diff(breaks)[:, None] * _SAMPLES
+    places = breaks[:-1, None] + np.diff(breaks)[:, None] * SAMPLES
     return np.concatenate([ends[:1], inside[order], ends[-1:]]), _evenly_paced(places, at)
 
 
 def _evenly_paced(places: Floats, at: Callable[[Floats], Floats]) -> Floats:
     """The curve at `places`; but where its parameter runs very unevenly, at even steps along the chord."""
     samples = at(places)
-    speeds = np.linalg.norm(np.diff(samples, axis=1), axis=2) / np.diff(_SAMPLES)
+    speeds = np.linalg.norm(np.diff(samples, axis=1), axis=2) / np.diff(SAMPLES)
     uneven = np.flatnonzero(speeds.max(axis=1) > 1.5 * speeds.min(axis=1))
     if len(uneven):
         starts, chords = samples[uneven, :1], samples[uneven, -1:] - samples[uneven, :1]
-        goals = _SAMPLES[1:-1] * (chords**2).sum(axis=2)
+        goals = SAMPLES[1:-1] * (chords**2).sum(axis=2)
         low, high = (np.broadcast_to(places[uneven, end, None], goals.shape) for end in (0, -1))
-        for _ in range(48):
-            middle = (low + high) / 2
-            short = ((at(middle) - starts) * chords).sum(axis=2) < goals
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        samples[uneven, 1:-1] = at(low)
+
+        def falls_short(middle: Floats) -> Mask:
+            return ((at(middle) - starts) * chords).sum(axis=2) < goals
+
+        samples[uneven, 1:-1] = at(bisect(falls_short, low, high, steps=48))
     return samples
-
-
-@cache
-def _kernel(places: tuple[float, ...]) -> Floats:
-    """From an edge's offsets at the inner even samples to offset / (s (1 - s)) at s = `places`."""
-    known = _SAMPLES[2:-2:2]
-    basis, wanted = (chebyshev.chebvander(2 * np.array(s) - 1, DEGREE - 2) for s in (known, places))
-    return wanted @ np.linalg.inv(basis) / (known * (1 - known))
-
-
-def _bent(points: Floats, vertices: Ints, ends: Ints, samples: Floats) -> tuple[Triangles, Floats]:
-    """Blend each edge's offset from its chord smoothly into its cells, which keeps the full order."""
-    chords = samples[:, -1:] - samples[:, :1]
-    offsets = samples - samples[:, :1] - _SAMPLES[:, None] * chords
-    lengths = np.linalg.norm(chords, axis=2)
-    offsets[np.abs(cross(chords, offsets) / lengths).max(axis=1) < 1e-13 * np.abs(points).max()] = 0
-    known = offsets[:, 2:-2:2]
-    checks = _SAMPLES[1::2]
-    fitted = (checks * (1 - checks))[:, None] * (_kernel(tuple(checks)) @ known)
-    tangents = samples[:, 2::2] - samples[:, :-2:2]
-    strays = np.abs(cross(tangents, fitted - offsets[:, 1::2])) / np.linalg.norm(tangents, axis=2)
-
-    keys, sides = edge_keys(ends), edge_keys(vertices[:, SIDES])
-    order = np.argsort(keys)
-    lines = order[np.searchsorted(keys, sides, sorter=order).clip(max=len(keys) - 1)]
-    on_curve = keys[lines] == sides
-    curved = np.flatnonzero((on_curve & known.any(axis=(1, 2))[lines]).any(axis=1))
-
-    weights = lattice(DEGREE) / DEGREE
-    nodes = weights @ points[vertices[curved]]
-    for side, (start, end) in enumerate(SIDES):
-        line = lines[curved, side]
-        forward = ends[line, 0] == vertices[curved, start]
-        own = (
-            np.where(forward[:, None, None], known[line], known[line, ::-1])
-            * on_curve[curved, side, None, None]
-        )
-        kernel = _kernel(tuple((1 + weights[:, end] - weights[:, start]) / 2))
-        nodes += (weights[:, start] * weights[:, end])[:, None] * (kernel @ own)
-    misfits = np.where(on_curve, strays.max(axis=1)[lines], np.nan)
-    return Triangles.through(points, vertices, DEGREE, curved, nodes), misfits

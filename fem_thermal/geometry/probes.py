@@ -1,0 +1,39 @@
+"""Where a case's probes lie in a mesh."""
+
+import numpy as np
+
+from fem_thermal.case import Case
+from fem_thermal.errors import CaseError
+from fem_thermal.geometry.locate import Location, locate
+from fem_thermal.geometry.mesh import Mesh
+
+_SNAP = 2e-4  # of the body's size: a point on a curved face, typed with four digits
+
+
+def locate_probes(case: Case, mesh: Mesh, strict: bool = True) -> list[Location]:
+    """`strict` off takes the nearest point of the body however far: for a coarser twin of a checked mesh."""
+    locations = []
+    for name, probe in case.probes.items():
+        point = np.array(probe.at, dtype=float)
+        if mesh.strip_width:
+            point[int(mesh.axisymmetric)] = 0.0  # the same everywhere along an infinite body
+        among = (
+            np.flatnonzero(mesh.cell_regions == mesh.regions.index(probe.region)) if probe.region else None
+        )
+        location = locate(mesh, point, among)
+        if strict and location.distance > _snap_distance(mesh, location.cell):
+            (r0, z0), (r1, z1) = mesh.bounds
+            where = f"region '{probe.region}'" if probe.region else "the body"
+            raise CaseError(
+                f"({probe.at[0]:.6g}, {probe.at[1]:.6g}) m is {location.distance:.3g} m outside {where}. "
+                f"The body spans r {r0:.6g} to {r1:.6g} m and z {z0:.6g} to {z1:.6g} m; "
+                "move the probe, or check its unit",
+                f"probes.{name}.at",
+            )
+        locations.append(location)
+    return locations
+
+
+def _snap_distance(mesh: Mesh, cell: int) -> float:
+    first, *next_two = mesh.points[mesh.cells[cell, :3]]
+    return _SNAP * min(mesh.extent, 50 * float(np.linalg.norm(next_two - first, axis=1).max()))
