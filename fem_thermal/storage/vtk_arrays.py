@@ -1,11 +1,11 @@
 """A frame as the arrays of a VTK unstructured grid, and back."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from fem_thermal.arrays import Floats
+from fem_thermal.arrays import Floats, Ints
+from fem_thermal.geometry.mesh import CellType
 from fem_thermal.results.frame import Frame
 from fem_thermal.storage.lagrange import VTK_TYPES, degree_of, vtk_order
 
@@ -15,33 +15,34 @@ _VTK_WIDTH = {2: 3, 4: 6}
 _OWN_WIDTH = {3: 2, 6: 4}
 
 
-@dataclass(frozen=True)
-class Grid:
+def cell_arrays(frame: Frame) -> dict[str, Any]:
     """Nodes stay in Basix's order; the connectivity puts each cell's in VTK's."""
-
-    points: Floats
-    cells: dict[str, Floats]  # connectivity, offsets, types
-    point_data: dict[str, Floats]
-    cell_data: dict[str, Floats]
-
-
-def to_grid(frame: Frame) -> Grid:
     order = vtk_order(frame.cell_type, frame.degree)
     count, nodes = len(frame.region), len(order)
     starts = nodes * np.arange(count, dtype=np.int32 if count * nodes < 2**31 else np.int64)
-    cells = {
+    return {
         "connectivity": (starts[:, None] + order.astype(starts.dtype)).ravel(),
         "offsets": starts + nodes,
         "types": np.full(count, VTK_TYPES[frame.cell_type], np.uint8),
     }
-    fields = {name: _padded(values) for name, values in frame.fields.items()}
-    return Grid(_padded(frame.points), cells, fields, {"region": frame.region.astype(np.int32)})
 
 
-def to_frame(grid: Grid, time: float) -> Frame:
-    count = len(grid.cells["types"])
-    nodes = len(grid.points) // count if count else 4
-    is_triangle = count > 0 and grid.cells["types"][0] == VTK_TYPES["triangle"]
+def in_rows(values: Floats) -> Floats:
+    """(cells, nodes, ...) as a row for each node, of VTK's width. A flat array stays as it is."""
+    if values.ndim == 1:
+        return values
+    if values.ndim == 2:
+        return np.ascontiguousarray(values, dtype=np.float64).ravel()
+    cells, nodes, width = values.shape
+    padded = np.zeros((cells, nodes, _VTK_WIDTH[width]))
+    padded[..., :width] = values
+    return padded.reshape(-1, _VTK_WIDTH[width])
+
+
+def to_frame(time: float, types: Ints, points: Floats, region: Ints, point_data: dict[str, Floats]) -> Frame:
+    count = len(types)
+    nodes = len(points) // count if count else 4
+    cell_type: CellType = "triangle" if count and types[0] == VTK_TYPES["triangle"] else "quadrilateral"
 
     def by_cell(values: Floats) -> Floats:
         if values.ndim == 1:
@@ -49,11 +50,8 @@ def to_frame(grid: Grid, time: float) -> Frame:
         width = _OWN_WIDTH[values.shape[1]]
         return values[:, :width].reshape(count, nodes, width)
 
-    cell_type: Any = "triangle" if is_triangle else "quadrilateral"
-    fields = {name: by_cell(values) for name, values in grid.point_data.items()}
-    return Frame(
-        time, cell_type, degree_of(cell_type, nodes), by_cell(grid.points), grid.cell_data["region"], fields
-    )
+    fields = {name: by_cell(values) for name, values in point_data.items()}
+    return Frame(time, cell_type, degree_of(cell_type, nodes), by_cell(points), region, fields)
 
 
 def joined(pieces: list[Frame]) -> Frame:
@@ -77,21 +75,11 @@ def to_pyvista(frame: Frame) -> Any:
 
     if not len(frame.region):
         return pyvista.UnstructuredGrid()
-    grid = to_grid(frame)
-    nodes = frame.points.shape[1]
-    cells = np.insert(grid.cells["connectivity"].reshape(-1, nodes), 0, nodes, axis=1)
-    mesh = pyvista.UnstructuredGrid(cells.ravel(), grid.cells["types"], grid.points)
-    mesh.cell_data.update(grid.cell_data)
-    mesh.point_data.update(grid.point_data)
+    arrays, nodes = cell_arrays(frame), frame.points.shape[1]
+    cells = np.insert(arrays["connectivity"].reshape(-1, nodes), 0, nodes, axis=1)
+    mesh = pyvista.UnstructuredGrid(cells.ravel(), arrays["types"], in_rows(frame.points))
+    mesh.cell_data["region"] = frame.region.astype(np.int32)
+    mesh.point_data.update({name: in_rows(values) for name, values in frame.fields.items()})
     mesh.field_data["TimeValue"] = [frame.time]
     mesh.set_active_scalars("temperature")
     return mesh
-
-
-def _padded(values: Floats) -> Floats:
-    if values.ndim == 2:
-        return np.ascontiguousarray(values, dtype=np.float64).ravel()
-    width = values.shape[2]
-    padded = np.zeros((values.shape[0] * values.shape[1], _VTK_WIDTH[width]))
-    padded[:, :width] = values.reshape(-1, width)
-    return padded

@@ -10,42 +10,43 @@ import numpy as np
 
 from fem_thermal.arrays import Floats
 from fem_thermal.results.frame import Frame
-from fem_thermal.storage.vtk_arrays import Grid, joined, to_frame, to_grid
+from fem_thermal.storage.vtk_arrays import cell_arrays, in_rows, joined, to_frame
 
 _TYPE_NAMES = {"float64": "Float64", "int64": "Int64", "int32": "Int32", "uint8": "UInt8"}
 _APPENDED = b'<AppendedData encoding="raw">\n_'
+_BLOCK_BYTES = 1 << 20  # converted at a time, so that writing makes no second copy of a large frame
 
 
 def vtu_content(frame: Frame) -> Iterator[Buffer]:
-    grid = to_grid(frame)
+    cells, nodes = frame.points.shape[:2]
     lines = [
         _opening("UnstructuredGrid"),
         "<UnstructuredGrid>",
         '<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">'
         f"{float(frame.time)!r}</DataArray></FieldData>",
-        f'<Piece NumberOfPoints="{len(grid.points)}" NumberOfCells="{len(frame.region)}">',
+        f'<Piece NumberOfPoints="{cells * nodes}" NumberOfCells="{cells}">',
     ]
-    blocks, offset = [], 0
-    for tag, arrays in _sections(grid).items():
+    appended, offset = [], 0
+    for tag, arrays in _sections(frame).items():
         lines.append(_section_opening(tag, arrays))
         for name, array in arrays.items():
             lines.append(f'<DataArray {_attributes(name, array)} format="appended" offset="{offset}"/>')
-            blocks.append(array)
-            offset += 8 + array.nbytes
+            appended.append(array)
+            offset += 8 + _size_in_file(array)
         lines.append(f"</{tag}>")
     yield "\n".join([*lines, "</Piece>", "</UnstructuredGrid>", ""]).encode() + _APPENDED
-    for array in blocks:
-        yield array.nbytes.to_bytes(8, sys.byteorder)
-        yield array.ravel().data
+    for array in appended:
+        size = _size_in_file(array)
+        yield size.to_bytes(8, sys.byteorder)
+        for block in np.array_split(array, 1 + size // _BLOCK_BYTES):
+            yield in_rows(block).ravel().data
     yield b"\n</AppendedData>\n</VTKFile>\n"
 
 
 def array_declarations(frame: Frame) -> list[str]:
     """The lines of a .pvtu that say which arrays its pieces hold."""
-    fields = {name: values[:0] for name, values in frame.fields.items()}
-    empty = Frame(frame.time, frame.cell_type, frame.degree, frame.points[:0], frame.region[:0], fields)
     lines = []
-    for tag, arrays in _sections(to_grid(empty)).items():
+    for tag, arrays in _sections(frame).items():
         if tag != "Cells":
             declared = [f"<PDataArray {_attributes(name, array)}/>" for name, array in arrays.items()]
             lines += [_section_opening(f"P{tag}", arrays), *declared, f"</P{tag}>"]
@@ -89,17 +90,22 @@ def read_frame(path: Path) -> Frame:
     def section(tag: str) -> dict[str, Floats]:
         return {entry.attrib["Name"]: read(entry) for entry in root.iterfind(f".//{tag}/DataArray")}
 
-    grid = Grid(section("Points")["Points"], section("Cells"), section("PointData"), section("CellData"))
-    return to_frame(grid, float(root.findtext(".//FieldData/DataArray", "")))
+    time = float(root.findtext(".//FieldData/DataArray", ""))
+    types, points = section("Cells")["types"], section("Points")["Points"]
+    return to_frame(time, types, points, section("CellData")["region"], section("PointData"))
 
 
-def _sections(grid: Grid) -> dict[str, dict[str, Floats]]:
+def _sections(frame: Frame) -> dict[str, dict[str, Floats]]:
     return {
-        "PointData": grid.point_data,
-        "CellData": grid.cell_data,
-        "Points": {"Points": grid.points},
-        "Cells": grid.cells,
+        "PointData": frame.fields,
+        "CellData": {"region": frame.region.astype(np.int32)},
+        "Points": {"Points": frame.points},
+        "Cells": cell_arrays(frame),
     }
+
+
+def _size_in_file(array: Floats) -> int:
+    return len(array) * in_rows(array[:1]).nbytes
 
 
 def _opening(kind: str) -> str:
@@ -114,5 +120,6 @@ def _section_opening(tag: str, arrays: dict[str, Floats]) -> str:
 
 
 def _attributes(name: str, array: Floats) -> str:
-    width = f' NumberOfComponents="{array.shape[1]}"' if array.ndim == 2 else ""
-    return f'type="{_TYPE_NAMES[array.dtype.name]}" Name="{name}"{width}'
+    rows = in_rows(array[:0])
+    width = f' NumberOfComponents="{rows.shape[1]}"' if rows.ndim == 2 else ""
+    return f'type="{_TYPE_NAMES[rows.dtype.name]}" Name="{name}"{width}'

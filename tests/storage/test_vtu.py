@@ -1,3 +1,5 @@
+import tracemalloc
+
 import basix
 import meshio
 import numpy as np
@@ -58,6 +60,16 @@ def test_a_frame_comes_back_unchanged(tmp_path, cell_type):
     assert (back.time, back.cell_type, back.degree) == (frame.time, cell_type, 4)
     assert np.array_equal(back.points, frame.points) and np.array_equal(back.region, frame.region)
     assert all(np.array_equal(back.fields[name], values) for name, values in frame.fields.items())
+
+
+def test_a_large_frame_is_written_whole_without_a_second_copy(tmp_path):
+    frame = frame_on(np.random.default_rng(0).random((20_000, 9, 2)), "quadrilateral", 2)
+    tracemalloc.start()
+    path = saved(tmp_path / "a.vtu", frame)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < path.stat().st_size / 4
+    assert np.array_equal(pyvista.read(path).points[:, :2], frame.points.reshape(-1, 2))
 
 
 def test_a_body_that_has_all_ablated_is_an_empty_grid(tmp_path):
