@@ -24,6 +24,7 @@ class History:
             self._output.remove([HISTORY])
             return
         with writing(self._path), self._path.open("r+b") as file:
+            # Past the header, in which a name may hold a line break.
             next(csv.reader(line.decode() for line in iter(file.readline, b"")), None)
             if not all(file.readline().endswith(b"\n") for _ in range(keep)):
                 raise SolveError(

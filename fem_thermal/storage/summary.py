@@ -3,6 +3,7 @@
 import json
 import math
 import platform
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,12 @@ SUMMARY = "summary.json"
 STUDY = "study.json"
 STATUS_FILES = (SUMMARY, STUDY)
 _LIBRARIES = ("dolfinx", "basix", "ffcx", "petsc4py", "mpi4py", "gmsh", "numpy")
+# The lists that run over time. Others, such as places and names, have no last value that stands for them.
+_SERIES = re.compile(
+    r"times|probes\..+(?<!\.at)|(heat_flow|energy|loads|columns\.\d+)\..+"
+    r"|ablation\.(depth|residue|mass_removed|profile\.depth)",
+    re.DOTALL,
+)
 
 
 def heading(case: "Case", status: str = "interrupted") -> Summary:
@@ -114,7 +121,13 @@ def says_completed(path: Path) -> bool:
 
 
 def look_up(summary: Summary, path: str) -> Any:
-    """The value at a dotted path; of a series, the last. Names in the path may hold dots themselves."""
+    """The value at a dotted path; of a series, the last."""
+    value = entry_at(summary, path)
+    return value[-1] if isinstance(value, list) and value and _SERIES.fullmatch(path) else value
+
+
+def entry_at(summary: Summary, path: str) -> Any:
+    """Names in the path may hold dots themselves."""
     value: Any = summary
     rest = path
     while rest:
@@ -127,5 +140,4 @@ def look_up(summary: Summary, path: str) -> Any:
             raise KeyError(f"no result {path!r}: {known} holds {', '.join(keys[:30]) or 'no keys'}")
         key = max(matches, key=len)
         value, rest = value[key], rest[len(key) + 1 :]
-    is_series = isinstance(value, list) and value and key not in ("at", "warnings")
-    return value[-1] if is_series else value
+    return value

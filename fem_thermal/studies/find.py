@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from itertools import cycle
 from typing import Any, NamedTuple
 
 from fem_thermal.case import Case
@@ -76,9 +77,10 @@ class Find:
             return self._variation.case_at({**others, self._key: value})
 
         def attempt(value: float) -> Trial:
+            is_shared = self._has_several_targets and value in (interval.low, interval.high)
             try:
-                is_shared = self._has_several_targets and value in (interval.low, interval.high)
-                summary = (self._solve_once if is_shared else Session.solve)(session, case_at(value))
+                case = case_at(value)
+                summary = self._solve_once(session, case) if is_shared else session.solve(case)
             except (CaseError, SolveError) as error:
                 failures.append(error)
                 return Trial(value, None, None, message_of(error))
@@ -134,7 +136,7 @@ def _targets(case: Case, sample: Case) -> Iterator[Target]:
     paths, written = (_listed(each) for each in (case.study.result, case.study.equals))
     if not written or len(paths) not in (1, len(written)):
         raise CaseError(f"needs one value for each result, not {len(written)}", "study.equals", case.path)
-    for path, raw in zip(paths * len(written), written, strict=False):
+    for path, raw in zip(cycle(paths), written):
         output = find_output(sample, path, "study.result")
         try:
             quantity = read_value(raw, output.dimension, Reading(case.folder, case.parameters))

@@ -36,6 +36,7 @@ class Fit:
         self._variation = Variation(case, corners)
         self._intervals = {key: self._variation.interval(key, corners[0]) for key in ranges}
         self._data = Measurements(case.files[case.study.data], self._variation.sample)
+        self._dimensions = {column.output.dimension for column in self._data.columns}
         self._guess = {key: _own_value(case, key) for key in ranges}
         self._tolerance = case.analysis.tolerance
         self.folders = [_FOLDER]
@@ -81,7 +82,7 @@ class Fit:
             # Settled once the mesh was adapted to a state that the optimum hardly differs from.
             moved = (misses + self._data.values - before) / scales
             allowed = self._model_errors(summary) / scales + 0.1 * _rms(optimum.fun)
-            reweighs = number == 0 and len({column.output.dimension for column in self._data.columns}) > 1
+            reweighs = number == 0 and len(self._dimensions) > 1
             if settled := bool(optimum.success and not reweighs and (np.abs(moved) <= allowed).all()):
                 break
         session.show("solving at the optimum", 0.95)
@@ -142,10 +143,9 @@ class Fit:
 
     def _scales(self, misses: Floats | None) -> Floats:
         """Columns of one dimension count alike. Dimensions count by their spread, later by their scatter."""
-        dimensions = [column.output.dimension for column in self._data.columns]
         scales = np.empty(len(self._data.values))
-        for dimension in set(dimensions):
-            rows = self._data.by_row([each == dimension for each in dimensions])
+        for dimension in self._dimensions:
+            rows = self._data.rows_of(dimension)
             measured = self._data.values[rows]
             spread = np.ptp(measured) or np.abs(measured).max() or 1.0
             scales[rows] = spread if misses is None else max(_rms(misses[rows]), self._tolerance * spread)
@@ -170,14 +170,11 @@ class Fit:
 
     def _shares(self, values: Values) -> Floats:
         """A value that is missing or out of its range starts in the middle."""
-        return np.array(
-            [
-                each.share_of(value)
-                if (value := values[key]) is not None and each.low <= value <= each.high
-                else 0.5
-                for key, each in self._intervals.items()
-            ]
-        ).clip(0, 1)
+        shares = np.full(len(self._intervals), 0.5)
+        for index, (key, interval) in enumerate(self._intervals.items()):
+            if values[key] is not None and interval.low <= values[key] <= interval.high:
+                shares[index] = interval.share_of(values[key])
+        return shares.clip(0, 1)
 
     def _values(self, shares: Floats) -> Values:
         return {

@@ -41,10 +41,7 @@ def describe_fit(
         }
         for column, fitted in zip(data.columns, data.by_column(predicted), strict=True)
     ]
-    # With columns of several dimensions, that of the first.
-    alike = data.by_row(
-        [column.output.dimension == data.columns[0].output.dimension for column in data.columns]
-    )
+    alike = data.rows_of(data.columns[0].output.dimension)  # a mean over several dimensions has no unit
     return {
         "standard_errors": dict(zip(keys, found.standard_errors * stretches, strict=True)),
         "solver_errors": dict(zip(keys, found.solver_errors * stretches, strict=True)),

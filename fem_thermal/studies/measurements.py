@@ -1,11 +1,12 @@
 """The data of a fit: a CSV of `time` and a column for each probe or result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from fem_thermal.arrays import Floats
+from fem_thermal.arrays import Floats, Mask
 from fem_thermal.case import Case
 from fem_thermal.case.dimensions import TEMPERATURE, TIME, Dimension
 from fem_thermal.case.spelling import quoted, unknown
@@ -62,8 +63,11 @@ class Measurements:
     def predicted(self, summary: Summary) -> Floats:
         return np.concatenate([column.predicted(summary) for column in self.columns])
 
-    def by_row(self, by_column: list[float]) -> Floats:
+    def by_row(self, by_column: Sequence[float]) -> Floats:
         return np.repeat(by_column, [len(column.values) for column in self.columns])
+
+    def rows_of(self, dimension: Dimension) -> Mask:
+        return self.by_row([column.output.dimension == dimension for column in self.columns]).astype(bool)
 
     def by_column(self, by_row: Floats) -> list[Floats]:
         return np.split(by_row, np.cumsum([len(column.values) for column in self.columns])[:-1])
@@ -85,7 +89,8 @@ class Measurements:
             rows = order[np.isfinite(values[order])]
             if not len(rows):
                 continue
-            if output.dimension == TEMPERATURE and not unit and values[rows].min() < _COLDEST_LIKELY:
+            is_bare_temperature = output.dimension == TEMPERATURE and not (unit or output.is_difference)
+            if is_bare_temperature and values[rows].min() < _COLDEST_LIKELY:
                 self.warnings.append(
                     f"Column {quoted(name)} of {path.name} goes down to {values[rows].min():g} K. "
                     f"If it is Celsius, head it `{name} [degC]`."
@@ -108,7 +113,11 @@ def _output_named(name: str, case: Case) -> Output:
         name = f"probes.{name}"
     elif "." not in name:
         raise CaseError(f"{unknown('probe', name, case.probes)}. A result is headed by its path.")
-    return find_output(case, name, "study.data")
+    output = find_output(case, name, "study.data")
+    if output.index is not None:
+        series = output.path.rpartition(".")[0]
+        raise CaseError(f"the data's times replace the output times; write `{series}` for {quoted(name)}")
+    return output
 
 
 def _in_si(

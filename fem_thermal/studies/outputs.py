@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from fem_thermal.case import Case, dimensions
 from fem_thermal.case.dimensions import CONDUCTANCE, LENGTH, NUMBER, PRESSURE, TEMPERATURE, TIME, Dimension
 from fem_thermal.case.spelling import closest, quoted
 from fem_thermal.errors import CaseError
-from fem_thermal.storage.summary import Summary, look_up
+from fem_thermal.storage.summary import Summary, entry_at, look_up
 from fem_thermal.storage.tables import PROBE_QUANTITIES
 
 _TEMPERATURE_PEAKS = ("temperature", "lowest_temperature")
@@ -31,6 +32,7 @@ class Output:
     error_path: str | None = None
     is_series: bool = False
     is_difference: bool = False  # of temperatures, so that a scale's zero does not apply
+    index: int | None = None  # of the output time, for one entry of a series
 
     def read(self, summary: Summary) -> tuple[float | None, float | None]:
         """The value, of a series the last, and its estimated error."""
@@ -43,15 +45,11 @@ class Output:
     def series(self, summary: Summary) -> Floats:
         """A value for each output time, NaN for null."""
         self.read(summary)  # for its message, if the path is not there
-        # Names in the middle or at the end of a path may hold dots.
-        section, _, rest = self.path.partition(".")
-        name, _, quantity = rest.rpartition(".")
-        holder = summary[section]
-        return np.array(holder[rest] if rest in holder else holder[name][quantity], dtype=float)
+        return np.array(entry_at(summary, self.path), dtype=float)
 
     def at(self, index: int) -> "Output":
         """Of a series, the entry at one output time."""
-        return replace(self, path=f"{self.path}.{index}", is_series=False) if self.is_series else self
+        return replace(self, path=f"{self.path}.{index}", is_series=False, index=index)
 
     def description(self) -> dict[str, Any]:
         return {"unit": self.dimension.symbol, **({"is_difference": True} if self.is_difference else {})}
@@ -133,7 +131,11 @@ def _ablation(case: Case) -> Iterator[Output]:
         yield Output(f"ablation.{name}", TIME, f"ablation.error.{name}")
     for name in ("depth", "residue"):
         yield Output(f"ablation.{name}", LENGTH, "ablation.error.depth", is_series=True)
-    yield Output("ablation.mass_removed", _total(case, (("kg", 1),)), is_series=True)
+    yield Output(
+        "ablation.mass_removed", _total(case, (("kg", 1),)), "ablation.error.mass_removed", is_series=True
+    )
+    for name in takewhile(lambda name: case.regions[name].ablation, case.regions):
+        yield Output(f"ablation.layers.{name}.breakthrough_time", TIME, f"ablation.layers.{name}.error")
     yield Output("ablation.estimate", TIME)
     error = "ablation.substrate.error"
     yield Output("ablation.substrate.peak_temperature", TEMPERATURE, error)
@@ -148,7 +150,9 @@ def _balances(case: Case, wanted: str) -> Iterator[Output]:
     power = _total(case, dimensions.POWER.powers)
     yield from (Output(f"heat_flow.{name}", power, f"heat_flow_error.{name}", True) for name in faces)
     energy = _total(case, dimensions.ENERGY.powers)
-    yield from (Output(f"energy.{name}", energy, None, True) for name in ("heat_in", "stored", "carried_off"))
+    yield from (
+        Output(f"energy.{name}", energy, is_series=True) for name in ("heat_in", "stored", "carried_off")
+    )
     yield Output("energy_imbalance", NUMBER)
 
 

@@ -1,5 +1,7 @@
 """A sweep: the case at every combination of some values."""
 
+from typing import Any
+
 from fem_thermal.case import Case
 from fem_thermal.storage.study import Point, Study
 from fem_thermal.studies.outputs import Output, find_output, usual_outputs
@@ -19,11 +21,10 @@ class Sweep:
         self.folders = folder_names(len(self._points))
 
     def outline(self) -> Study:
-        outputs = self._outputs(self._variation.sample)
         return {
             "kind": "sweep",
             "keys": self._variation.description(),
-            "results": {output.path: output.description() for output in outputs},
+            "results": _described(self._outputs(self._variation.sample)),
             "results_chosen": bool(self._chosen),
             "points": [
                 blank_point(self._variation.in_si(each), results={}, errors={}) for each in self._points
@@ -34,7 +35,10 @@ class Sweep:
         def solve(index: int) -> Point:
             case = self._variation.case_at(self._points[index])
             summary = session.solve(case, self.folders[index], resume=session.record.resumed)
-            readings = {output.path: output.read(summary) for output in self._outputs(case)}
+            outputs = self._outputs(case)
+            # This point may give results that the first does not, as when only its material has limits.
+            session.record.update(session.record.study["results"], **_described(outputs))
+            readings = {output.path: output.read(summary) for output in outputs}
             return {
                 "results": {path: value for path, (value, _) in readings.items()},
                 "errors": {path: error for path, (_, error) in readings.items()},
@@ -47,3 +51,7 @@ class Sweep:
 
     def _outputs(self, case: Case) -> list[Output]:
         return self._chosen or usual_outputs(case)
+
+
+def _described(outputs: list[Output]) -> dict[str, Any]:
+    return {output.path: output.description() for output in outputs}

@@ -1,5 +1,6 @@
 """The loop of a local worker: pickled jobs come in on stdin, and their answers leave on stdout."""
 
+import gc
 import os
 import pickle
 import sys
@@ -15,6 +16,9 @@ def serve() -> None:
     os.dup2(2, 1)  # whatever a library prints must stay out of the answers
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    # The first job loads the libraries, among whose many objects there is little garbage to look for.
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
     while True:
         try:
             job, arguments = pickle.loads(inbox.get())
@@ -27,6 +31,9 @@ def serve() -> None:
             answers.flush()
         except BrokenPipeError:
             os._exit(0)
+        if gc.get_threshold() != usual:
+            gc.freeze()
+            gc.set_threshold(*usual)
 
 
 def _listen(requests: BinaryIO, inbox: SimpleQueue[bytes]) -> None:

@@ -48,6 +48,18 @@ def test_json_is_strict():
     assert json.loads(text, parse_constant=pytest.fail) == expected
 
 
+def test_a_list_that_is_no_time_series_is_given_whole():
+    profile = {"r": [0, 1, 2], "depth": [[3, 2, 0], [6, 4, 0]]}
+    summary = {"geometry": {"regions": ["a", "b"]}, "limits": {"entries": [{"x": 1}, {"x": 2}]}}
+    summary |= {"ablation": {"profile": profile}, "heat_flow": {"at": [1, 2]}}
+    assert look_up(summary, "geometry.regions") == ["a", "b"]
+    assert look_up(summary, "limits.entries") == [{"x": 1}, {"x": 2}]
+    assert look_up(summary, "ablation.profile.r") == [0, 1, 2]
+    assert look_up(summary, "ablation.profile.depth.0") == [3, 2, 0]
+    assert look_up(summary, "ablation.profile.depth") == [6, 4, 0]
+    assert look_up(summary, "heat_flow.at") == 2
+
+
 def test_a_dotted_path_gives_the_last_of_a_series():
     summary = {"probes": {"r0.5": {"temperature": [1, 2], "at": [3, 4]}}}
     assert look_up(summary, "probes.r0.5.temperature") == 2

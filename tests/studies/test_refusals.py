@@ -44,6 +44,12 @@ def test_refused(tmp_path, study, data, told):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_fit_cannot_use_a_numbered_output_time_since_it_replaces_them(tmp_path):
+    (tmp_path / "data.csv").write_text(f"time,{FRONT}.0\n1,310\n2,320\n")
+    with pytest.raises(fem_thermal.CaseError, match="replace the output times"):
+        fem_thermal.run(plate(tmp_path, fit(RANGE), transient=True))
+
+
 def test_a_fault_that_only_the_mesh_shows_is_still_bad_input(tmp_path):
     disc = {"geometry.radius": 0.01, "probes.front.at": [1, 0]}
     with pytest.raises(fem_thermal.CaseError, match="probes.front"):

@@ -51,6 +51,13 @@ def test_fit(tmp_path):
     assert "residual of 0.5 K" in page and "Residuals" in drawn
 
 
+def test_a_fault_in_the_report_does_not_fail_a_study_whose_answers_are_saved(tmp_path, monkeypatch):
+    monkeypatch.setattr("fem_thermal.report.study.pictures_of", lambda *_: 1 / 0)
+    with pytest.warns(UserWarning, match="report was not written"):
+        result = fem_thermal.run(plate(tmp_path, sweep({K: [10]})), out=tmp_path / "out", report=True)
+    assert result.summary["status"] == "completed"
+
+
 @pytest.mark.parametrize("content", ["{", "[]", '{"format": 1, "kind": "sweep"}'])
 def test_a_damaged_study_file_is_bad_input(tmp_path, content):
     (tmp_path / "study.json").write_text(content)

@@ -2,7 +2,22 @@ import csv
 import json
 
 import pytest
-from studies.plates import FRONT, K, L, Q, plate, saved, steady_front, sweep, write_plate
+from studies.plates import (
+    COLD,
+    DENSITY,
+    FLUX,
+    FRONT,
+    HEAT,
+    THICKNESS,
+    K,
+    L,
+    Q,
+    plate,
+    saved,
+    steady_front,
+    sweep,
+    write_plate,
+)
 
 import fem_thermal
 from fem_thermal.cli import main
@@ -34,6 +49,30 @@ def test_with_no_folder_nothing_is_written_and_progress_is_told(tmp_path, monkey
     assert result.value("points.1.results.heat_flow.back") == pytest.approx(-2e4)
     assert fractions == sorted(fractions) and fractions[-1] == 1
     assert [path.name for path in tmp_path.iterdir()] == ["plate.toml"]
+
+
+def test_a_result_that_only_a_later_point_gives_is_tabulated(tmp_path):
+    materials = {"m": {"conductivity": 20}, "limited": {"conductivity": 20, "max_temperature": 400}}
+    study = sweep({"geometry.layers.wall.material": ["m", "limited"]})
+    fem_thermal.run(plate(tmp_path, study, materials=materials), out=tmp_path / "out")
+    with (tmp_path / "out/study.csv").open() as file:
+        without, limited = (row["limits.utilisation"] for row in csv.DictReader(file))
+    assert (without, float(limited)) == ("", pytest.approx((steady_front() - COLD) / (400 - COLD)))
+
+
+def test_ablation_results_come_with_their_errors(tmp_path):
+    """With an insulated back all heat leaves with the mass, so a plate lasts ρ δ (c ΔT + L)/q."""
+    layer, mass = "ablation.layers.wall.breakthrough_time", "ablation.mass_removed"
+    lifetime = DENSITY * THICKNESS * (HEAT * 10 + 5e3) / FLUX
+    settings = {
+        "materials.m.ablation": {"temperature": COLD + 10, "enthalpy": 5e3},
+        "boundaries.removal": {"on": "surface", "kind": "ablation"},
+        "analysis.tolerance": 1e-2,
+    }
+    case = plate(tmp_path, sweep({K: [200]}, results=[layer, mass]), True, settings)
+    (point,) = fem_thermal.run(case).summary["points"]
+    assert point["results"] == pytest.approx({layer: lifetime, mass: DENSITY * THICKNESS}, rel=1e-2)
+    assert None not in point["errors"].values()
 
 
 def test_a_failed_point_is_recorded_and_the_rest_go_on(tmp_path, capsys):
