@@ -90,6 +90,5 @@ def _solve(
     finally:
         reclaim_signals()
     seconds = comm.bcast(time.perf_counter() - started)
-    return replace(
-        outcome, summary=completed_summary(case, outcome.summary, seconds=seconds, ranks=comm.size)
-    )
+    summary = completed_summary(case, outcome.summary, seconds=seconds, ranks=comm.size)
+    return replace(outcome, summary=summary)

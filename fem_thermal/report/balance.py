@@ -19,13 +19,12 @@ def balance_picture(subject: Subject) -> Picture | None:
     summary = subject.summary
     has_energy = len(subject.times) > 1 and (summary.get("energy") or {}).get("heat_in")
     has_errors = any(entry.get(key) for entry in summary.get("convergence") or [] for key in _ERRORS)
-    parts = {
-        "Energy since the start, at the output times: what has come in is stored or carried off.": has_energy
-        and _draw_energy,
-        "Estimated errors, as shares of the temperature span and the largest stress.": has_errors
-        and _draw_errors,
-    }
-    drawings = {caption: draw for caption, draw in parts.items() if draw}
+    drawings = {}
+    if has_energy:
+        caption = "Energy since the start, at the output times: what has come in is stored or carried off."
+        drawings[caption] = _draw_energy
+    if has_errors:
+        drawings["Estimated errors, as shares of the temperature span and the largest stress."] = _draw_errors
     if not drawings:
         return None
     figure, panels = plots.panels(len(drawings), height=2.8)
@@ -73,12 +72,12 @@ def _draw_energy(axes: Axes, subject: Subject) -> None:
         f"J{subject.verdict.per}", max((np.nanmax(np.abs(values)) for values in series.values()), default=0)
     )
     # A line between a few output times would show a history that did not happen.
-    is_sparse = len(subject.times) <= 30
+    line = "o" if subject.has_few_times else "-"
     for label, values in series.items():
         look: dict[str, Any] = (
             {"color": "#c4cad1", "lw": 5, "ms": 10} if label == _ENERGIES["heat_in"] else {}
         )
-        axes.plot(time(subject.times), unit(values), "o" if is_sparse else "-", label=label, **look)
+        axes.plot(time(subject.times), unit(values), line, label=label, **look)
     axes.update_datalim([(0, 0)])
     axes.autoscale_view()
     axes.set(xlabel=time.label("time"), ylabel=unit.label("energy"))

@@ -9,6 +9,7 @@ from fem_thermal.report.sampling import Samples
 from fem_thermal.report.subject import Field, Subject
 
 _SHARE_LEFT_OUT = 0.002  # of the area, around a singular point
+_EXTEND = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
 
 
 @dataclass(frozen=True)
@@ -32,14 +33,15 @@ def colour_range(subject: Subject, field: Field, samples: Samples, values: Float
     elif field is not subject.temperature:
         low = 0.0
     if high - low <= 1e-7 * max(abs(high), 1e-3):  # else round-off would show as a pattern
-        low, high = low - (field.is_signed or field is subject.temperature), high + 1
-    return ColourRange(low, high, ("neither", "min", "max", "both")[(least < low < 0) + 2 * (most > high)])
+        high += 1
+        if field.is_signed or field is subject.temperature:
+            low -= 1
+    return ColourRange(low, high, _EXTEND[least < low < 0, most > high])
 
 
 def _bulk(samples: Samples, values: Floats) -> tuple[float, float]:
     """The range over all but a speck of each region, so that a thin layer still counts."""
-    corners = samples.points[samples.triangles]
-    areas = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+    areas = samples.areas
     means = np.nan_to_num(values[samples.triangles].mean(axis=1))
     regions = np.repeat(samples.frame.region, len(samples.cell_triangles))
     shares = [_SHARE_LEFT_OUT, 1 - _SHARE_LEFT_OUT]

@@ -39,7 +39,7 @@ def history_picture(subject: Subject) -> Picture | None:
                 (line,) = axes.plot(
                     *thinned(time(columns["time"]), field.unit(steps)), label=plots.literal(name)
                 )
-                if len(subject.times) <= 30:
+                if subject.has_few_times:
                     axes.plot(*outputs, "o", ms=3, color=line.get_color())
             else:
                 axes.plot(*outputs, marker=_marker(subject), label=plots.literal(name))
@@ -80,7 +80,7 @@ def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 def _marker(subject: Subject) -> str:
-    return "o" if len(subject.times) <= 30 else ""
+    return "o" if subject.has_few_times else ""
 
 
 def _mark_first_exceeded(axes: Axes, subject: Subject) -> None:

@@ -32,9 +32,8 @@ def part_picture(subject: Subject) -> Picture:
     frame = subject.first
     when = subject.at(frame) if "ablation" in subject.summary else ""
     caption = f"The mesh of the final solve{when}: {len(frame.region):,} cells of degree {frame.degree}."
-    return plots.picture(
-        figure, f"{caption} {'The true shape is on the left. ' * (len(views) > 1)}{subject.view.note}"
-    )
+    caption += " The true shape is on the left." if len(views) > 1 else ""
+    return plots.picture(figure, f"{caption} {subject.view.note}")
 
 
 def _add_legend_below(figure: Figure, entries: list[Any]) -> None:

@@ -65,7 +65,7 @@ def line_through(subject: Subject, face: str | None, near: list[float]) -> Line 
     return Line(lambda at: ((at - origin) @ tangent, (at - origin) @ normal), origin, False)
 
 
-def across(subject: Subject, frame: Frame, field: Field, line: Line) -> Curve:
+def across(frame: Frame, field: Field, line: Line) -> Curve:
     """Depth and value. Jumps between cells are kept, as two values at one depth."""
     offsets = line.coordinates(frame.points)[0]
     samples = sampled(only_cells(frame, (offsets.min(axis=1) <= 0) & (offsets.max(axis=1) > 0)), _PIECES)
@@ -91,7 +91,7 @@ def along(subject: Subject, frame: Frame, field: Field, face: str) -> Curve:
         edges = edges[is_level & (points[:, 1, 1] > -(1 - 1e-9) * wall.thickness)]
     else:
         starts, steps = _segments(subject, face)
-        shares, distances = _nearest(points[:, 1], starts, steps)
+        _, distances = _nearest(points[:, 1], starts, steps)
         direction = steps[distances.argmin(axis=1)]
         lengths = np.linalg.norm(direction, axis=1)
         is_parallel = np.abs(((points[:, 2] - points[:, 0]) * direction).sum(axis=1)) > 0.8 * chords * lengths
@@ -148,9 +148,8 @@ def _distance_on_face(subject: Subject, face: str, curves: Floats) -> Floats:
     middles = curves[:, _PIECES // 2]
     shares, distances = _nearest(middles, starts, steps)
     segment = distances.argmin(axis=1)
-    at_middle = (np.cumsum(lengths) - lengths)[segment] + shares[np.arange(len(segment)), segment] * lengths[
-        segment
-    ]
+    share = shares[np.arange(len(segment)), segment]
+    at_middle = np.cumsum(lengths)[segment] - (1 - share) * lengths[segment]
     walked = np.cumsum(np.linalg.norm(np.diff(curves, axis=1, prepend=curves[:, :1]), axis=2), axis=1)
     direction = np.sign(((curves[:, -1] - curves[:, 0]) * steps[segment]).sum(axis=1))
     return at_middle[:, None] + direction[:, None] * (walked - walked[:, [_PIECES // 2]])

@@ -11,7 +11,7 @@ from fem_thermal.report.page import Picture
 from fem_thermal.report.paths import Curve
 from fem_thermal.report.subject import Field, Subject
 from fem_thermal.report.views import along_label, along_unit
-from fem_thermal.report.wall import COATING, CYLINDER, SHELL, THIN
+from fem_thermal.report.wall import COATING, CYLINDER, SHELL, THIN, Wall
 from fem_thermal.results.frame import Frame
 
 type Curves = dict[float, Curve]  # by time
@@ -28,7 +28,7 @@ def thickness_picture(subject: Subject) -> Picture | None:
     recedes = (subject.summary.get("ablation") or {}).get("onset_time") is not None
 
     def curve_of(frame: Frame, field: Field) -> Curve:
-        depths, values = paths.across(subject, frame, field, line)
+        depths, values = paths.across(frame, field, line)
         return depths - (depths[:1] if recedes else 0), values
 
     families = _families(subject, curve_of)
@@ -40,8 +40,7 @@ def thickness_picture(subject: Subject) -> Picture | None:
     )
     skin = _skin(interfaces, families[subject.temperature], thickness)
     unit = length_unit(thickness)
-    start = "the axis" if wall and wall.radius == 0 else _FIRST_FACE[wall.kind] if wall else face
-    start = "the receding surface" if recedes else start
+    start = "the receding surface" if recedes else _first_face(wall) if wall else face
 
     figure, panels = plots.panels(len(families))
     for axes, (field, curves) in zip(panels, families.items(), strict=True):
@@ -58,7 +57,8 @@ def thickness_picture(subject: Subject) -> Picture | None:
             f", past the hottest point ({where})" if wall else f", along the normal to “{face}” at {where}"
         )
     caption += ". Dashed lines are interfaces." if interfaces else "."
-    return plots.picture(figure, caption + " The depth scale is magnified near the face." * bool(skin))
+    caption += " The depth scale is magnified near the face." if skin else ""
+    return plots.picture(figure, caption)
 
 
 def face_picture(subject: Subject) -> Picture | None:
@@ -79,6 +79,10 @@ def face_picture(subject: Subject) -> Picture | None:
         _draw(axes, subject, field, curves, unit)
         axes.set_xlabel(label)
     return plots.picture(figure, caption)
+
+
+def _first_face(wall: Wall) -> str:
+    return "the axis" if wall.radius == 0 else _FIRST_FACE[wall.kind]
 
 
 def _families(subject: Subject, curve_of: Callable[[Frame, Field], Curve]) -> dict[Field, Curves]:

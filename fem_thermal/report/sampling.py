@@ -31,6 +31,12 @@ class Samples:
         starts = len(self.weights) * np.arange(len(self.frame.region))
         return (starts[:, None, None] + self.cell_triangles).reshape(-1, 3)
 
+    @property
+    def areas(self) -> Floats:
+        """Of each triangle."""
+        corners = self.points[self.triangles]
+        return np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])) / 2
+
     def values(self, nodal: Floats) -> Floats:
         return (nodal @ self.weights.T).ravel()
 

@@ -67,11 +67,7 @@ def _draw(axes: Axes, view: View, subject: Subject, field: Field, frame: Frame) 
     image.set_rasterized(True)
     axes.add_collection(LineCollection(list(borders), color="#6e7781", lw=0.5, rasterized=True))
     view.dress(axes)
-    axes.set_title(
-        f"{field.name[0].upper()}{field.name[1:]}{subject.at(frame)}",
-        y=1,
-        size=9,
-    )
+    axes.set_title(f"{field.name[0].upper()}{field.name[1:]}{subject.at(frame)}", y=1, size=9)
     plots.colour_bar(axes, image, extend=span.extend, label=field.unit.symbol)
     return span.extend != "neither"
 
@@ -81,12 +77,10 @@ def _close_ups(subject: Subject) -> list[Picture]:
     if subject.wall:
         return []
     frame, pictures = subject.first, []
-    samples, edges = sampled(frame), subject.outline(frame)
-    corners = samples.points[samples.triangles]
-    cell_areas = (
-        np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])).reshape(len(frame.region), -1).sum(1) / 2
-    )
+    edges = subject.outline(frame)
+    cell_areas = sampled(frame).areas.reshape(len(frame.region), -1).sum(axis=1)
     lengths = np.linalg.norm(np.diff(edges.points(), axis=1), axis=2).sum(axis=1)
+    # A thin strip is as thick as twice its area over its perimeter.
     thicknesses = 2 * np.bincount(frame.region, cell_areas) / np.bincount(frame.region[edges.cells], lengths)
     size = (subject.to_scale.high - subject.to_scale.low).max()
     shown = [(subject.temperature, subject.hottest)]

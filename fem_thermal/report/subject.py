@@ -18,6 +18,7 @@ from fem_thermal.storage.summary import Summary
 
 _FRAMES_SEARCHED = 24
 _CURVES = 6
+_MOST_MARKED = 30  # output times that each get a dot
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Subject:
         self.saved = saved
         self.verdict = Verdict(summary)
         self.times = np.array(summary["times"], dtype=float)
+        self.has_few_times = len(self.times) <= _MOST_MARKED
         self.first = self.frame(0)
         self.has_body = len(self.first.region) > 0  # else it has all ablated by the first output time
         self.wall = Wall.of(summary, self.first.points) if self.has_body else None

@@ -86,9 +86,10 @@ class Unrolled:
         is_upright = wall.kind == CYLINDER
         across, along = (axes.xaxis, axes.yaxis) if is_upright else (axes.yaxis, axes.xaxis)
         ticks = wall.interfaces
-        if len(ticks) <= 3 and wall.has_thin_layer or len(ticks) == 2:
+        if len(wall.layers) <= (2 if wall.has_thin_layer else 1):  # room for a tick within each layer
             ticks = np.sort([*ticks, *(ticks[1:] + ticks[:-1]) / 2])
-        unit, offset = length_unit(wall.thickness + is_upright * wall.radius), is_upright * wall.radius
+        offset = wall.radius if is_upright else 0.0
+        unit = length_unit(offset + wall.thickness)
         across.set_ticks(wall.share(ticks), [f"{unit(offset + depth):.6g}" for depth in ticks])
         across.set_label_text(unit.label("r" if is_upright else "depth"))
         if wall.infinite:

@@ -82,6 +82,7 @@ def _climb(
     """Zoom in on a maximum, in fractional grid indices. The window follows a ridge before it shrinks."""
     centre, width, best = start.astype(float), np.ones(3), -np.inf
     on_corner = all(corner[index] for corner, index in zip(corners, start, strict=True))
+    # From the centre outwards, so that of equal values the nearest wins; the last two are the rim.
     offsets = np.array([0, -1, 1, -2, 2, -3, 3]) / 3
     for _ in range(60):
         window = [centre[i] + width[i] * offsets[: 7 if len(axis) > 1 else 1] for i, axis in enumerate(axes)]

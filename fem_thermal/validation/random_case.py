@@ -84,6 +84,7 @@ def random_case(seed: int) -> RandomCase:
     fourier = dice.decades(1e-4, 10)
     end = rounded(fourier * sum(each.thickness / math.sqrt(each.diffusivity) for each in wall.layers) ** 2)
     spread = _spread(dice, wall)
+    # The loaded face: 0 is the first and 1 the last, so `[-side]` picks its layer or edge.
     side = 0 if wall.shape == "plate" else 1 if wall.solid else dice.randrange(2)
     heated = wall.layers[-side]
     depth = min(math.sqrt(heated.diffusivity * end), heated.thickness)

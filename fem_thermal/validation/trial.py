@@ -151,6 +151,6 @@ def _reading(
     ours, theirs = np.asarray(computed, float).ravel(), np.asarray(exact, float).ravel()
     errors = np.nan_to_num(np.abs(ours - theirs), nan=np.inf)
     worst = errors.argmax()
-    numbers = map(float, (ours[worst], theirs[worst], errors[worst] / scale, stated / scale))
-    value, expected, true_error, stated_error = numbers
+    true_error, stated_error = float(errors[worst] / scale), float(stated / scale)
+    value, expected = float(ours[worst]), float(theirs[worst])
     return Reading(name, value, expected, true_error, stated_error, bool(reported["converged"]))

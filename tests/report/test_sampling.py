@@ -52,7 +52,7 @@ def test_a_profile_runs_inward_from_the_face_and_keeps_a_jump(cell_type):
     frame.fields["temperature"] += 1000 * frame.region[:, None]
     subject = subject_of(frame, "mesh", {"right": [[[1, 0], [1, 1]]]})
     line = paths.line_through(subject, "right", near=[0.9, 0.4])
-    depth, values = paths.across(subject, subject.first, subject.temperature, line)
+    depth, values = paths.across(subject.first, subject.temperature, line)
     assert line.point == pytest.approx([1, 0.4]) and (depth.min(), depth.max()) == pytest.approx((0, 1))
     jumps = values - (404 - 100 * depth)
     assert jumps[depth < 0.499] == pytest.approx(1000) and jumps[depth > 0.501] == pytest.approx(0, abs=1e-9)
@@ -78,7 +78,7 @@ def test_profiles_of_a_shell_follow_its_curves():
     assert np.ptp(theta) == pytest.approx(np.pi / 2)
     assert values == pytest.approx(temperature(2 * np.column_stack([np.sin(theta), np.cos(theta)])))
     line = paths.line_through(subject, "outer", near=[0, 2])
-    depth, values = paths.across(subject, subject.first, subject.temperature, line)
+    depth, values = paths.across(subject.first, subject.temperature, line)
     assert np.ptp(depth) == pytest.approx(1) and values == pytest.approx(320 - 10 * depth)
 
 

@@ -103,21 +103,16 @@ def nafems_axisymmetric(evidence: Evidence) -> None:
 def wilson(evidence: Evidence) -> None:
     """A bar of length 3 with λ = C_V = 1 + u/2 takes a unit flux, from u = 0. Here u = T − 300 K.
     Until t = 0.25, the heated end follows u = 2 (√(1 + 2 √(t/π)) − 1)."""
-    wall, times, law = (
-        Wall("plate", [Layer(3)]),
-        np.linspace(0.025, 0.25, 10),
-        {"formula": "1 + 0.5*(T - 300)"},
-    )
+    wall, times = Wall("plate", [Layer(3)]), np.linspace(0.025, 0.25, 10)
+    law = {"formula": "1 + 0.5*(T - 300)"}
     document = build.wall_document(wall) | {
         "materials": {"layer1": {"conductivity": law, "volumetric_heat_capacity": law}},
         "boundaries": {"heating": build.heated("surface", 1)},
         "analysis": build.transient(300, times, tolerance=TOLERANCE),
         "probes": build.probes_through(wall, [0]),
     }
-    computed, exact = (
-        readings(solve(document))[:, 0] - 300,
-        2 * (np.sqrt(1 + 2 * np.sqrt(times / math.pi)) - 1),
-    )
+    computed = readings(solve(document))[:, 0] - 300
+    exact = 2 * (np.sqrt(1 + 2 * np.sqrt(times / math.pi)) - 1)
     evidence.compare("heated end", computed, exact, "", TOLERANCE, span=exact[-1])
     evidence.plot("t", "u at the heated end").add("", times, computed, exact)
 

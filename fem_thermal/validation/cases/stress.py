@@ -76,10 +76,8 @@ def along_a_line(
 def layered_cap(evidence: Evidence) -> None:
     """2 mm of ceramic on a steel shell takes 1e6 cos⁴θ W/m² for 1 s. All four stress components are compared
     0.5 mm below the surface, from the axis to the rim."""
-    wall, cap = (
-        Wall("sphere", [STEEL, CERAMIC], 0.02),
-        Pattern.on_hemisphere(lambda theta: np.cos(theta) ** 4),
-    )
+    wall = Wall("sphere", [STEEL, CERAMIC], 0.02)
+    cap = Pattern.on_hemisphere(lambda theta: np.cos(theta) ** 4)
     solution = WallSolution(wall, last=Face(History.step(1e6)), pattern=cap)
     along_a_line(evidence, solution, "1e6*cos(theta)^4", 0.0315, np.linspace(0, math.pi / 2, 19), None)
 
