@@ -97,3 +97,18 @@ def test_heat_that_crosses_a_film_is_resolved_beneath_it(tmp_path):
     rise = 2e7 * math.sqrt(time / (math.pi * CONDUCTIVITY * CAPACITY))  # the film is of the same metal
     assert summary["peaks"]["temperature"]["value"] - START == approx(rise, rel=1e-3)
     assert summary["cost"]["cells"] < 3000
+
+
+def test_all_the_heat_crosses_a_narrow_contact(tmp_path):
+    script = OPEN_CASCADE + (
+        "Rectangle(1) = {0, -40, 0, 50, 20}; Rectangle(2) = {0, -20, 0, 50, 20};\n"
+        f'{JOIN}Physical Surface("layer0") = {{1}}; Physical Surface("lid") = {{2}};\n'
+        'Physical Curve("arc0") = Curve In BoundingBox{-1, -41, -1, 51, -39, 1};\n'
+        'Physical Curve("arc1") = Curve In BoundingBox{-1, -1, -1, 51, 1, 1};'
+    )
+    ring = {"between": ["lid", "layer0"], "conductance": {"formula": "exp(-((r - 0.0233)/1e-4)^2)"}}
+    hot = {"kind": "temperature", "temperature": START + 100}
+    summary = solved(tmp_path / "part.geo", script, hot, regions=("lid", "layer0"), contacts={"ring": ring})
+    # The contact is so poor that each part keeps the temperature of its face.
+    power = 100 * 2 * math.pi * 0.0233 * math.sqrt(math.pi) * 1e-4
+    assert summary["heat_flow"]["arc0"] == approx([-power], rel=1e-3)

@@ -20,6 +20,7 @@ from imported.support import (
 )
 from pytest import approx
 
+from fem_thermal.errors import CaseError
 from fem_thermal.geometry.imported import files_read
 
 RINGS = quarter_rings(1, 2, 3)
@@ -204,3 +205,33 @@ def test_an_abaqus_deck_with_parts_includes_surfaces_and_node_sets(tmp_path, qua
     assert {face: face_length(mesh, face) for face in mesh.faces} == approx({"Bore": 1, "Skin": 5, "Base": 3})
     assert mesh.points[:, 0].min() == 10
     assert files_read(path) == [path, nodes]
+
+
+def square_deck(tmp_path, assembly, node="*Node"):
+    """A unit square whose part has the sets Set-1, of all of it, and Surf-1, of its base."""
+    deck = (
+        f"*Part, name=P\n{node}\n1, 0, 0\n2, 1, 0\n3, 1, 1\n4, 0, 1\n*Element, type=CPE4\n1, 1, 2, 3, 4\n"
+        "*Nset, nset=Set-1, generate\n1, 4\n*Elset, elset=Set-1\n1\n"
+        "*Elset, elset=_Side, internal\n1\n*Surface, name=Surf-1\n_Side, S1\n*End Part\n"
+        f"*Assembly, name=A\n*Instance, name=P-1, part=P\n*End Instance\n{assembly}*End Assembly\n"
+    )
+    return opened(written(tmp_path / "job.inp", deck), "Set-1").mesh(1)
+
+
+def test_a_reference_point_of_an_abaqus_assembly_moves_no_node_of_the_part(tmp_path):
+    assert area(square_deck(tmp_path, "*Node\n1, -1., -1., 0.\n")) == approx(1)
+
+
+def test_sets_of_an_abaqus_assembly_stay_apart_from_the_parts_of_the_same_name(tmp_path):
+    mesh = square_deck(
+        tmp_path,
+        "*Nset, nset=Set-1, instance=P-1\n1, 2\n*Nset, nset=Edge\nSet-1\n*Nset, nset=All\nP-1.Set-1\n"
+        "*Elset, elset=_Side, internal, instance=P-1\n1\n*Surface, name=Surf-1\n_Side, S2\n_Side, S3\n",
+    )
+    lengths = {face: face_length(mesh, face) for face in mesh.faces}
+    assert lengths == approx({"Edge": 1, "All": 4, "P-1.Set-1": 4, "Surf-1": 2, "P-1.Surf-1": 1})
+
+
+def test_cylindrical_coordinates_in_an_abaqus_deck_are_not_taken_for_cartesian(tmp_path):
+    with pytest.raises(CaseError, match="SYSTEM=C"):
+        square_deck(tmp_path, "", node="*Node, system=C")

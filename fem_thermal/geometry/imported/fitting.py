@@ -12,7 +12,7 @@ from fem_thermal.geometry.imported.bisection import Bisection
 from fem_thermal.geometry.imported.features import sizes_along, sizes_within
 from fem_thermal.geometry.imported.skin import Divisible, Skin, Skinned, layers_wanted
 from fem_thermal.geometry.imported.triangles import side_lengths
-from fem_thermal.geometry.inputs import varying_in_regions, varying_on_faces
+from fem_thermal.geometry.inputs import varying_in_regions, varying_on_faces, varying_on_interfaces
 from fem_thermal.geometry.mesh import Mesher
 
 
@@ -34,6 +34,9 @@ def _sizes(cells: Bisection, case: Case, demands: Demands) -> Iterator[tuple[Flo
     for quantity, face in varying_on_faces(case):
         if face in faces:  # a missing face is reported later
             yield sizes_along(quantity, cells, faces[face], demands)
+    for quantity, (one, other) in varying_on_interfaces(case):
+        if len(facets := cells.interface(one, other)):  # and so are regions that do not touch
+            yield sizes_along(quantity, cells, facets, demands)
     for quantity, regions in varying_in_regions(case):
         yield sizes_within(quantity, cells, np.array(regions), demands)
 

@@ -21,6 +21,7 @@ from fem_thermal.geometry.topology import edge_keys
 _PLANE = re.compile(r"(?:D?CAX|CGAX|CPEG?|CPS|DC2D|M3D|DS|S)([34689])[A-Z]*5?|STRI([36])5?")
 _LINE = re.compile(r"(?:D?T[23]D|DC1D)([23])[A-Z]*")
 _SOLID = re.compile(r"D?C3D.*")
+_KINDS = ("NSET", "ELSET", "SURFACE")
 _MAX_GENERATED = 50_000_000
 
 
@@ -57,15 +58,18 @@ class _Deck:
         self.internal: set[str] = set()
         self.seen: set[str] = set()
         self.shift = np.zeros(3)
+        self.instance = ""
+        self.in_assembly = False  # past the instance, where numbers and names start afresh
+        self.part_sets: set[tuple[str, str]] = set()  # (kind, name)
 
     def take(self, card: Card) -> None:
         match card.keyword:
+            case "NODE" if self.in_assembly:  # reference points
+                self._add(card, "NSET", [])
             case "NODE":
-                rows = card.table()
-                for number, *values in rows:
-                    place = [float(value.upper().replace("D", "E") or 0) for value in values[:3]]
-                    self.nodes[_number(number)] = [*place, 0, 0, 0][:3]
-                self._add(card, "NSET", [int(row[0]) for row in rows])
+                self._nodes(card)
+            case "ELEMENT" if self.in_assembly:
+                raise _Unsupported("elements outside the part cannot be read. Move them into it")
             case "ELEMENT":
                 self._elements(card)
             case "NSET" | "ELSET":
@@ -74,8 +78,20 @@ class _Deck:
                 self._surface(card)
             case "PART" | "INSTANCE":
                 self._place(card)
+            case "END INSTANCE":
+                self.in_assembly = True
+                self.part_sets = {(kind, name) for kind in _KINDS for name in self._of_kind(kind)}
             case "NGEN" | "NFILL" | "NCOPY" | "NMAP" | "ELGEN" | "ELCOPY" | "SYSTEM" if card.rows:
                 raise _Unsupported(f"*{card.keyword} is not read. Export every node and element written out")
+
+    def _nodes(self, card: Card) -> None:
+        if (system := card.parameters.get("SYSTEM", "R").upper()) != "R":
+            raise _Unsupported(f"nodes in SYSTEM={system} are not read. Export them in Cartesian coordinates")
+        rows = card.table()
+        for number, *values in rows:
+            place = [float(value.upper().replace("D", "E") or 0) for value in values[:3]]
+            self.nodes[_number(number)] = [*place, 0, 0, 0][:3]
+        self._add(card, "NSET", [int(row[0]) for row in rows])
 
     def _place(self, card: Card) -> None:
         if card.keyword in self.seen or (card.keyword == "INSTANCE" and len(card.rows) > 1):
@@ -84,8 +100,10 @@ class _Deck:
                 "or write the file without parts and assemblies"
             )
         self.seen.add(card.keyword)
-        if card.keyword == "INSTANCE" and card.rows:
-            self.shift = np.array([*(float(value or 0) for value in card.table()[0]), 0, 0][:3])
+        if card.keyword == "INSTANCE":
+            self.instance = card.parameters.get("NAME", "")
+            if card.rows:
+                self.shift = np.array([*(float(value or 0) for value in card.table()[0]), 0, 0][:3])
 
     def _elements(self, card: Card) -> None:
         kind = card.parameters["TYPE"].upper()
@@ -124,8 +142,23 @@ class _Deck:
             item = item.rpartition(".")[2]
         return [_number(item)] if item.isdigit() else self.sets[kind][item.upper()]
 
-    def _name(self, card: Card, parameter: str) -> str:
+    def _of_kind(self, kind: str) -> dict[str, list]:
+        return self.surfaces if kind == "SURFACE" else self.sets[kind]
+
+    def _make_room(self, kind: str, name: str) -> None:
+        """Where the assembly reuses a name, the part's set goes by INSTANCE.NAME, as in Abaqus."""
+        if (kind, name) in self.part_sets:
+            self.part_sets.remove((kind, name))
+            full = f"{self.instance}.{self.spelling[name]}"
+            self.spelling[full.upper()] = full
+            self._of_kind(kind)[full.upper()] = self._of_kind(kind).pop(name)
+            if name in self.internal:
+                self.internal.add(full.upper())
+
+    def _name(self, card: Card, parameter: str, kind: str) -> str:
+        """The key of the set that the card defines."""
         name = card.parameters[parameter]
+        self._make_room(kind, name.upper())
         self.spelling.setdefault(name.upper(), name)
         if "INTERNAL" in card.parameters:
             self.internal.add(name.upper())
@@ -133,11 +166,12 @@ class _Deck:
 
     def _add(self, card: Card, kind: str, members: list[int]) -> None:
         if kind in card.parameters:
-            name = self._name(card, kind)
+            name = self._name(card, kind, kind)
             self.sets[kind][name] = list({*self.sets[kind].get(name, []), *members})
 
     def _surface(self, card: Card) -> None:
-        name, kind = self._name(card, "NAME"), card.parameters.get("TYPE", "ELEMENT").upper()
+        kind = card.parameters.get("TYPE", "ELEMENT").upper()
+        name = self._name(card, "NAME", "NSET" if kind == "NODE" else "SURFACE")
         for item, *rest in card.table():
             if kind == "NODE":
                 self.sets["NSET"].setdefault(name, []).extend(list(self._resolve("NSET", item)))
