@@ -40,9 +40,8 @@ class AblatingCoating:
 
     def enthalpy_from_removal(self, flux: float, depth: Values, time: Values) -> Array:
         """Equation (13): the effective enthalpy for which (12) gives the measured `time`."""
-        return (
-            self._net(flux) * (np.asarray(time) - self.onset_time(flux)) / (self.density * np.asarray(depth))
-        )
+        receding = np.asarray(time) - self.onset_time(flux)
+        return self._net(flux) * receding / (self.density * np.asarray(depth))
 
     def late_depth(self, flux: float, t: Values) -> Array:
         """The exact depth in a thick coating once recession is steady, with no radiation."""
@@ -59,9 +58,8 @@ class AblatingCoating:
 
     def steady_temperature(self, flux: float, below_face: Values) -> Array:
         """Kelvin at a distance below a steadily receding face."""
-        return self.initial_temperature + self._rise * np.exp(
-            -np.asarray(below_face) / self.decay_length(flux)
-        )
+        share = np.exp(-np.asarray(below_face) / self.decay_length(flux))
+        return self.initial_temperature + share * self._rise
 
     def residue(self, flux: float, substrate_temperature: Values) -> Array:
         """The thickness at which recession stalls, because the substrate conducts the whole flux away."""

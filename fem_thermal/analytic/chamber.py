@@ -78,6 +78,8 @@ def chamber_cycle(wall: Wall, pulse: ChamberPulse, cycle: int | None = None) -> 
 
     `cycle` counts from 1; None gives the periodic state. The restraint is `fixed`, as in the paper.
     """
+    if cycle is not None and cycle < 1:
+        raise ValueError(f"cycle is {cycle}; it counts from 1, and None gives the periodic state")
     cycles = cycle or settling_cycles(wall, pulse.period)
     delay = (cycles - 1) * pulse.period
     flux = History(tuple((start - delay, term) for start, term in pulse.history(cycles).terms))

@@ -71,7 +71,7 @@ class Conduction:
         temperature = np.zeros((len(wall.layers), 2, len(self._modes), *self._s.shape, count), complex)
         flux = np.zeros_like(temperature)  # toward larger x
         for index, layer in enumerate(wall.layers):
-            values, slopes = self._solutions(index, wall.edges[index : index + 2])
+            values, slopes = self._solutions(index, wall.edges_of(index))
             for which in range(2):
                 temperature[index, ..., 2 * index + which] = np.moveaxis(values[which], -1, 0)
                 flux[index, ..., 2 * index + which] = -layer.conductivity * np.moveaxis(slopes[which], -1, 0)
@@ -90,7 +90,7 @@ class Conduction:
     def _solutions(self, layer: int, x: Array) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
         """(growing, decaying) and their slopes, each of shape (modes, inversions, nodes, points)."""
         wall = self._wall
-        low, high = wall.edges[layer : layer + 2]
+        low, high = wall.edges_of(layer)
         x = np.clip(x, low, high)
         rate = self._s[None, ..., None] / wall.layers[layer].diffusivity
         k = np.sqrt(rate + (self._modes**2 if wall.shape == "plate" else 0))

@@ -51,6 +51,8 @@ class History:
         """Linear between (time, value) rows from t = 0. A repeated time is a jump; the ends are held."""
         history = History.step(rows[0][1]) if rows[0][1] else History()
         for (start, before), (end, after) in pairwise(rows):
+            if end < start:
+                raise ValueError(f"a table's times must not decrease, but {end:g} follows {start:g}")
             if after == before:
                 continue
             if end == start:

@@ -24,7 +24,7 @@ def modal_stress(
     count = len(wall.layers)
     unknowns = 4 * count
     # Displacements and tractions: layer × (U, V, normal, shear) × modes × edge × columns.
-    ends = np.array([_fields(wall, i, modes, wall.edges[i : i + 2], edges[i])[:4] for i in range(count)])
+    ends = np.array([_fields(wall, i, modes, wall.edges_of(i), edges[i])[:4] for i in range(count)])
     rows = [*ends[0, 2:, :, 0], *ends[-1, 2:, :, 1]]
     for index in range(count - 1):
         rows += [*(ends[index, :, :, 1] - ends[index + 1, :, :, 0])]
@@ -64,7 +64,7 @@ def _fields(wall: Wall, index: int, modes: Array, x: Array, profile: Profile) ->
 
     motion = np.zeros((4, len(modes), len(x), unknowns + rise.shape[-1]))
     solutions = _sphere_solutions if sphere else _plate_solutions
-    low, high = wall.edges[index : index + 2]
+    low, high = wall.edges_of(index)
     motion[..., 4 * index : 4 * index + 4] = solutions(modes[:, None], x.T, low, high, layer.poisson_ratio)
     motion[..., unknowns:] = [
         gradient,

@@ -48,7 +48,7 @@ class WallSolution:
         if wall.shape == "plate" and self.pattern and self.restraint != "fixed":
             raise ValueError("a disc under a pattern has an exact stress only with restraint='fixed'")
         conduction = self._conduction(t)
-        edges = [conduction(index, wall.edges[index : index + 2]) for index in range(len(wall.layers))]
+        edges = [conduction(index, wall.edges_of(index)) for index in range(len(wall.layers))]
         value, slope, hoop = self._shapes(along)
 
         def in_layer(index: int, points: Array) -> Array:
@@ -96,9 +96,7 @@ class WallSolution:
         components: int,
     ) -> Array:
         points = np.asarray(x, float).ravel()
-        owners = self.wall.layer_at(points)
-        if layer is not None:
-            owners[:] = layer
+        owners = self.wall.layer_at(points, layer)
         values = np.zeros((components, np.size(t), len(points), np.size(along)))
         for index in np.unique(owners):
             values[:, :, owners == index] = in_layer(index, points[owners == index])

@@ -30,9 +30,9 @@ def wall_stress(
     On a sphere the components are those at the equator: `rr` is radial, and `zz` equals `hoop`.
     """
     points = np.asarray(x, float).ravel()
-    owners = wall.layer_at(points) if layer is None else np.full(points.shape, layer)
+    owners = wall.layer_at(points, layer)
     profiles = _by_quadrature(wall, rise)
-    edges = [profiles(index, wall.edges[index : index + 2]) for index in range(len(wall.layers))]
+    edges = [profiles(index, wall.edges_of(index)) for index in range(len(wall.layers))]
     local = np.zeros((4, len(points)))
     for index in np.unique(owners):
         inside = points[owners == index]
@@ -60,7 +60,7 @@ def _plate(
         stiffness = np.zeros((2, 2))
         loads = np.zeros((2, len(strain)))
         for index, (each, edge) in enumerate(zip(wall.layers, edges, strict=True)):
-            ends = wall.edges[index : index + 2]
+            ends = wall.edges_of(index)
             powers = np.array([[1, 2], [2, 3]])
             stiffness += moduli[index] * (ends[1] ** powers - ends[0] ** powers) / powers
             force, moment = edge.potential_slope[0], ends * edge.potential_slope[0] - edge.potential[0]
@@ -77,17 +77,17 @@ def _curved(
     """Unknowns: A and B of the hoop strain A + B (low/r)^(m+1) in each layer, then the axial strain."""
     count = len(wall.layers)
     unknowns = 2 * count + 1
-    ends = [_lame(wall, index, wall.edges[index : index + 2], edges[index]) for index in range(count)]
+    ends = [_lame(wall, index, wall.edges_of(index), edges[index]) for index in range(count)]
     strain, radial, axial = (np.array([end[part] for end in ends]) for part in range(3))
     unit = np.eye(unknowns, strain.shape[-1])
     rows = [unit[1] if wall.solid else radial[0, 0], radial[-1, 1]]
     rows += [part[index, 1] - part[index + 1, 0] for part in (strain, radial) for index in range(count - 1)]
     if wall.shape == "cylinder" and restraint == "free":
         force = axial[:, 0].T @ (np.diff(wall.edges**2) / 2)
-        force[unknowns:] = sum(
-            -2 * each.shear_modulus * each.confined_expansion * (edge.potential_slope[0] @ (sides * [-1, 1]))
-            for each, edge, sides in zip(wall.layers, edges, _edge_pairs(wall), strict=True)
-        )
+        force[unknowns:] = 0
+        for index, (each, edge) in enumerate(zip(wall.layers, edges, strict=True)):
+            integral = np.diff(wall.edges_of(index) * edge.potential_slope[0])[:, 0]  # ∫ T r dr
+            force[unknowns:] -= 2 * each.shear_modulus * each.confined_expansion * integral
         rows.append(force)
     else:
         rows.append(unit[-1])
@@ -98,10 +98,6 @@ def _curved(
         (part[:, :unknowns] @ amplitudes + part[:, unknowns:]).T for part in _lame(wall, layer, x, profile)
     )
     return np.array([across, hoop if wall.shape == "sphere" else along, hoop, np.zeros_like(hoop)])
-
-
-def _edge_pairs(wall: Wall) -> Array:
-    return np.column_stack([wall.edges[:-1], wall.edges[1:]])
 
 
 def _lame(wall: Wall, index: int, x: Array, profile: Profile) -> tuple[Array, Array, Array, Array]:
@@ -137,11 +133,14 @@ def _by_quadrature(wall: Wall, rise: Callable[[Array], Values]) -> Profiles:
         return np.broadcast_to(rise(x.ravel()), x.size).reshape(x.shape)
 
     def profiles(layer: int, x: Array) -> Profile:
-        low = wall.edges[layer]
+        low, high = wall.edges_of(layer)
         points = low + (x[:, None] - low) * shares
         weighted = sample(points) * (x[:, None] - low) * sizes
         slope = (weighted * points**power).sum(axis=1) / np.where(x > 0, x, 1.0) ** power
         potential = (weighted * (x[:, None] - points)).sum(axis=1)  # only a plate needs it
-        return Profile(*(part[None, None] for part in (sample(x), np.nan * x, potential, slope)))
+        # The rise may jump at an interface, so there it is read just inside the layer.
+        margin = 1e-14 * high
+        inside = x.clip(low + margin * (layer > 0), high - margin * (layer < len(wall.layers) - 1))
+        return Profile(*(part[None, None] for part in (sample(inside), np.nan * x, potential, slope)))
 
     return profiles

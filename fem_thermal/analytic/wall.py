@@ -78,13 +78,22 @@ class Wall:
     def solid(self) -> bool:
         return self.shape == "cylinder" and self.inner_radius == 0
 
-    def layer_at(self, x: Array) -> Array:
-        """The index of the layer at each coordinate; on an interface, the earlier one."""
+    def edges_of(self, layer: int) -> Array:
+        return self.edges[layer : layer + 2]
+
+    def layer_at(self, x: Array, side: int | None = None) -> Array:
+        """The index of the layer at each coordinate; on an interface, `side` or else the earlier one."""
         edges = self.edges
-        slack = 1e-9 * edges[-1]
+        slack, rounding = 1e-9 * edges[-1], 1e-15 * len(edges) * edges[-1]
         if np.any((x < edges[0] - slack) | (x > edges[-1] + slack)):
             raise ValueError(f"x must lie in the wall, from {edges[0]:g} to {edges[-1]:g}")
-        return np.searchsorted(edges[1:-1], x)
+        layers = np.searchsorted(edges[1:-1], x - rounding)
+        if side is None:
+            return layers
+        if not 0 <= side < len(self.layers):
+            raise ValueError(f"layer is {side}; use 0 to {len(self.layers) - 1}")
+        low, high = self.edges_of(side)
+        return np.where((low - slack <= x) & (x <= high + slack), side, layers)
 
 
 @dataclass(frozen=True)

@@ -175,7 +175,32 @@ def test_pressure_and_spin_balance_across_a_diameter():
         )
 
 
+def test_layer_picks_only_the_side_of_an_interface():
+    wall = Wall("plate", [Layer(0.7, 1, 1), Layer(0.1, 1, 1), Layer(0.2, 1, 1)], contacts=[math.inf, 1])
+    steady = WallSolution(wall, Face(flux=History.step(1)), Face.held())
+    # Under a unit flux the rise is the resistance to the last face. In floats, 0.7 + 0.1 is below 0.8.
+    assert steady.rise(100, [0, 0.8, 0.9]) == approx([2, 1.2, 0.1])
+    assert steady.rise(100, [0, 0.8, 0.9], layer=1) == approx([2, 1.2, 0.1])
+    assert steady.rise(100, [0, 0.8, 0.9], layer=2) == approx([2, 0.2, 0.1])
+
+
+def test_stress_beside_a_jump_of_temperature_is_that_of_the_chosen_side():
+    layer = Layer(1, youngs_modulus=1, poisson_ratio=0, expansion=1)
+    wall = Wall("plate", [layer, layer])
+    for side, rise in enumerate((5, 2)):  # a fixed plate has the stress -E α T
+        stress = wall_stress(wall, lambda x: np.where(x < 1, 5, 2), [0.5, 1], restraint="fixed", layer=side)
+        assert stress.hoop == approx([-5, -rise])
+
+
 def test_mistakes_are_refused():
+    with pytest.raises(ValueError, match="in the wall"):
+        wall_stress(WALLS[0], lambda x: x, -1, layer=0)
+    with pytest.raises(ValueError, match="layer is 3"):
+        WallSolution(WALLS[0], HEATED).rise(1, 0, layer=3)
+    with pytest.raises(ValueError, match="must not decrease"):
+        History.table([(1, 0), (0, 1)])
+    with pytest.raises(ValueError, match="counts from 1"):
+        analytic.chamber_cycle(WALLS[0], analytic.ChamberPulse(), cycle=0)
     with pytest.raises(ValueError, match="in the wall"):
         WallSolution(WALLS[3], HEATED).rise(1, 0.5)
     with pytest.raises(ValueError, match="pattern is for a sphere"):
