@@ -11,6 +11,7 @@ from fem_thermal.case.formula.tree import apply
 from fem_thermal.case.material_section import CAPACITIES, Ablation, MaterialSection
 from fem_thermal.case.quantity import Quantity
 from fem_thermal.case.section import physical_values
+from fem_thermal.case.validity import first_refused
 from fem_thermal.errors import CaseError
 
 _THERMAL = ("conductivity", "density", *CAPACITIES)
@@ -109,10 +110,7 @@ def _unphysical_at(quantity: Quantity, bounds: Bounds, low: float, high: float) 
         return low
     change = np.flatnonzero(np.diff(admitted))[0]
     good, bad = (T[change], T[change + 1]) if admitted[change] else (T[change + 1], T[change])
-    for _ in range(50):
-        middle = (good + bad) / 2
-        good, bad = (middle, bad) if bounds.admit(quantity(T=middle)) else (good, middle)
-    return bad
+    return first_refused(lambda T: bounds.admit(quantity(T=T)), good, bad)
 
 
 def _capacity(section: MaterialSection) -> Quantity | None:

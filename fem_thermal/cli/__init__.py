@@ -21,6 +21,7 @@ def program() -> NoReturn:
     """`main` as a whole process. Collecting garbage among the libraries' objects, as they load and again as
     they unload, would add a fifth to a small run."""
     gc.set_threshold(200_000)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would search every installed package
     status = main()
     gc.freeze()
     sys.exit(status)

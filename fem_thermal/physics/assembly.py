@@ -13,9 +13,10 @@ from dolfinx import cpp, fem, la  # type: ignore[attr-defined]  # isort: skip
 from petsc4py import PETSc  # isort: skip
 
 from fem_thermal.arrays import Floats, Ints
-from fem_thermal.geometry.reference import quadrature
+from fem_thermal.geometry.reference import field_basis, quadrature
 from fem_thermal.physics.compiler import compile_form
 from fem_thermal.physics.domain import Domain, form_domain
+from fem_thermal.physics.grid_cell import grid_cell
 
 
 @cache
@@ -76,16 +77,23 @@ def _compiled(
 
 
 class Space:
-    """Continuous Lagrange functions on a domain. Arrays run over this rank's nodes, ghosts last."""
+    """Continuous Lagrange functions on a domain. Arrays run over this rank's nodes, ghosts last.
+
+    `cell_nodes` follows the mesh's cells, and `grid_nodes` those of DOLFINx, which a form's fields fill.
+    """
 
     def __init__(self, domain: Domain, degree: int, components: int = 1, at_nodes: bool = False) -> None:
         self.domain, self.degree, self.components, self.at_nodes = domain, degree, components, at_nodes
         self._spaces: dict[ufl.AbstractFiniteElement, fem.FunctionSpace] = {}
-        self.functions = self.with_element(lagrange(domain.mesh.cell_type, degree, components))
+        cell = grid_cell(domain.mesh, degree)
+        self.functions = self.with_element(lagrange(cell.name, degree, components))
         self.index_map = self.functions.dofmap.index_map
-        self.cell_nodes: Ints = self.functions.dofmap.list.astype(np.intp)
+        self.grid_nodes: Ints = self.functions.dofmap.list.astype(np.intp)
+        self.cell_nodes = self.grid_nodes[:, cell.spread] if domain.mesh.strip_width else self.grid_nodes
         self.node_count = self.index_map.size_local + self.index_map.num_ghosts
-        self.points, self.weights = quadrature(domain.mesh.cell_type, degree, at_nodes)
+        self.points, self.weights = cell.quadrature(degree, at_nodes)
+        own_points = quadrature(cell.name, degree, at_nodes)[0]
+        self.to_points: Floats = field_basis(cell.name, degree).values(own_points).T.copy()
 
     def with_element(self, element: ufl.AbstractFiniteElement) -> fem.FunctionSpace:
         if element not in self._spaces:
@@ -109,7 +117,7 @@ class Assembler:
     def __init__(self, weak_form: WeakForm, space: Space) -> None:
         domain = space.domain
         compiled, symbols = _compiled(
-            weak_form, domain.mesh.cell_type, domain.mesh.degree, space.degree, space.at_nodes
+            weak_form, domain.grid_cell.name, domain.mesh.degree, space.degree, space.at_nodes
         )
         coefficients = compiled.ufl_form.coefficients()
         spaces = [space.with_element(argument.ufl_element()) for argument in compiled.ufl_form.arguments()]

@@ -10,7 +10,7 @@ from fem_thermal.geometry.layered import Layered
 from fem_thermal.geometry.locate import locate
 from fem_thermal.geometry.topology import facet_nodes
 from fem_thermal.physics.assembly import Space
-from fem_thermal.physics.clock import Instant, When
+from fem_thermal.physics.clock import TIME_ZERO, Instant, When
 from fem_thermal.physics.properties import slope
 from fem_thermal.physics.surface import Sampler, Surface
 
@@ -51,25 +51,21 @@ class AppliedLoad:
 
     def heat(self, temperature: Floats, when: When) -> Floats:
         """Watts into the body at each quadrature point."""
-        return self.areas * sum(
-            share * self.load.flux_into(self.state(temperature, instant)) for instant, share in when.parts
-        )
+        return self.areas * when.mean(lambda instant: self.load.flux_into(self.state(temperature, instant)))
 
     def conductances(self, temperature: Floats, when: When) -> Floats:
         """-d(heat)/dT. The drop across the wall is held: the semi-transparent fit has no slope in it at
         zero, and lagging it converges anyway, because its exponent is below one."""
-        total = np.zeros_like(self.areas)
-        for instant, share in when.parts:
-            state = self.state(temperature, instant)
+        return -self.areas * when.mean(lambda instant: self._flux_slope(self.state(temperature, instant)))
 
-            def flux(T: Floats, state: SurfaceState = state) -> Floats:
-                opposite = None if state.opposite_T is None else state.opposite_T + (T - state.T)
-                return self.load.flux_into(
-                    SurfaceState(state.t, T, state.r, state.z, opposite, state.wall_thickness)
-                )
+    def _flux_slope(self, state: SurfaceState) -> Floats:
+        def flux(T: Floats) -> Floats:
+            opposite = None if state.opposite_T is None else state.opposite_T + (T - state.T)
+            return self.load.flux_into(
+                SurfaceState(state.t, T, state.r, state.z, opposite, state.wall_thickness)
+            )
 
-            total -= share * slope(flux, state.T, 1e-1 if self.load.is_linear else 1e-6)
-        return total * self.areas
+        return slope(flux, state.T, 1e-1 if self.load.is_linear else 1e-6)
 
 
 class HeldFace:
@@ -79,17 +75,21 @@ class HeldFace:
         self.name, self.load, self.face = name, load, face
         (self.temperature,) = load.quantities()
         self.surface = surface = Surface(space, space.domain.mesh.faces[face])
-        lengths = surface.integrate(surface.lengths) * 1.0
+        lengths = surface.integrate(surface.lengths).astype(float)  # of integers on a rank with none of it
         self.shares = space.summed(np.abs(lengths))
         self.nodes = np.flatnonzero(self.shares)
         positions = np.empty((space.node_count, 2))
         positions[space.cell_nodes] = space.domain.node_positions
         self.r, self.z = positions[self.nodes].T
+        self.varies_in_time = "t" in self.temperature.variables
+        self._first_values = self._evaluate(TIME_ZERO)
 
     def values(self, when: When) -> Floats:
-        return np.zeros(len(self.nodes)) + sum(
-            share * self.temperature(t=instant.load_time(self.load.period), r=self.r, z=self.z)
-            for instant, share in when.parts
+        return self._evaluate(when) if self.varies_in_time else self._first_values
+
+    def _evaluate(self, when: When) -> Floats:
+        return np.zeros(len(self.nodes)) + when.mean(
+            lambda instant: self.temperature(t=instant.load_time(self.load.period), r=self.r, z=self.z)
         )
 
 
@@ -109,7 +109,9 @@ class Contact:
 
     def _conductances(self, mean: Floats, when: When) -> Floats:
         side = self.first
-        values = sum(s * self.conductance(t=i.load_time(), T=mean, r=side.r, z=side.z) for i, s in when.parts)
+        values = when.mean(
+            lambda instant: self.conductance(t=instant.load_time(), T=mean, r=side.r, z=side.z)
+        )
         return side.areas * (np.where(np.asarray(values) >= 0, values, np.nan) + self.bypass)
 
     def _mean_and_jump(self, temperature: Floats) -> tuple[Floats, Floats]:

@@ -1,13 +1,16 @@
 """Time as the loads see it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
+
+from fem_thermal.arrays import Floats
 
 _ROUNDING = 8 * 2.0**-52
 
 
-@dataclass(frozen=True, slots=True)
-class Instant:
+class Instant(NamedTuple):
     """A time between two jumps of the loads. At either jump, it sees the loads from the inside."""
 
     time: float
@@ -24,9 +27,8 @@ class Instant:
     def at(self, time: float) -> "Instant":
         return Instant(time, self.start, self.end)
 
-    @property
-    def parts(self) -> tuple[tuple["Instant", float], ...]:
-        return ((self, 1.0),)
+    def mean(self, load: Callable[["Instant"], Floats]) -> Floats:
+        return load(self)
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,13 @@ class Average:
     """The loads averaged over several instants, with weights that add up to 1."""
 
     parts: tuple[tuple[Instant, float], ...]
+
+    @property
+    def time(self) -> float:
+        return self.parts[0][0].time
+
+    def mean(self, load: Callable[[Instant], Floats]) -> Floats:
+        return sum(share * load(instant) for instant, share in self.parts)  # type: ignore[return-value]
 
 
 type When = Instant | Average

@@ -11,10 +11,11 @@ from mpi4py import MPI
 
 import dolfinx  # isort: skip  (the wheel needs MPI loaded first)
 
-from fem_thermal.arrays import Floats, Ints
+from fem_thermal.arrays import Floats, Ints, as_slice
 from fem_thermal.geometry.facets import measure, radius_weight
 from fem_thermal.geometry.mesh import Mesh
 from fem_thermal.geometry.reference import determinant, inverse, quadrature, reference_cell
+from fem_thermal.physics.grid_cell import grid_cell
 
 
 @cache
@@ -28,11 +29,11 @@ class Domain:
     def __init__(self, mesh: Mesh, comm: MPI.Intracomm, owners: Ints) -> None:
         self.mesh, self.comm = mesh, comm
         self.reference = reference_cell(mesh.cell_type, mesh.degree)
-        self.form_domain = form_domain(mesh.cell_type, mesh.degree)
+        self.grid_cell = grid_cell(mesh, mesh.degree)
         self.grid = dolfinx.mesh.create_mesh(
             comm,
-            mesh.cells[owners == comm.rank],
-            self.form_domain.ufl_coordinate_element(),
+            mesh.cells[np.ix_(owners == comm.rank, self.grid_cell.kept)],
+            form_domain(self.grid_cell.name, mesh.degree).ufl_coordinate_element(),
             np.array_split(mesh.points, comm.size)[comm.rank],
             partitioner=self._keep_cells if comm.size > 1 else None,
         )
@@ -43,15 +44,16 @@ class Domain:
         self.cell_points: Floats = mesh.points[mesh.cells[self.cells]]
         self.cell_regions: Ints = mesh.cell_regions[self.cells]
         self.region_cells = [np.flatnonzero(self.cell_regions == k) for k in range(len(mesh.regions))]
-        self.measure = np.array(measure(mesh))
+        self._region_rows = [as_slice(cells) for cells in self.region_cells]
+        self.measure = np.array(measure(mesh)) * (mesh.strip_width or 1.0)  # a line stands for the strip
 
     def _keep_cells(self, _comm: Any, _parts: int, _types: Any, vertices: Sequence[Ints]) -> Any:
-        count = len(vertices[0]) // self.reference.vertex_count
+        count = len(vertices[0]) // (2 if self.mesh.strip_width else self.reference.vertex_count)
         return dolfinx.graph.adjacencylist(np.full((count, 1), self.comm.rank, dtype=np.int32))._cpp_object
 
     def move(self, cell_points: Floats) -> None:
         self.cell_points = cell_points
-        self.grid.geometry.x[self.grid.geometry.dofmaps[0], :2] = cell_points
+        self.grid.geometry.x[self.grid.geometry.dofmaps[0], :2] = cell_points[:, self.grid_cell.kept]
         for derived in ("node_positions", "areas", "_inverse_jacobians"):
             self.__dict__.pop(derived, None)
 
@@ -89,14 +91,13 @@ class Domain:
         by_first, by_second = self._inverse_jacobians
         return first * by_first[0] + second * by_second[0], first * by_first[1] + second * by_second[1]
 
-    def by_region(self, laws: Sequence[Callable[[Floats], Any]], values: Floats) -> Floats:
+    def by_region(self, laws: Sequence[Callable[[Floats], Floats]], values: Floats) -> Floats:
         """Apply each region's law to the rows of its cells."""
-        result = np.empty_like(values)
         if len(laws) == 1:
-            result[...] = laws[0](values)
-        else:
-            for law, cells in zip(laws, self.region_cells, strict=True):
-                result[cells] = law(values[cells])
+            return laws[0](values)
+        result = np.empty_like(values)
+        for law, cells in zip(laws, self._region_rows, strict=True):
+            result[cells] = law(values[cells])
         return result
 
     def total(self, value: Any) -> Any:
@@ -104,7 +105,7 @@ class Domain:
 
     def largest(self, values: Floats) -> float:
         """The largest magnitude on any rank; infinite if any is not a number."""
-        local = float(np.abs(values).max(initial=0.0))
+        local = float(np.maximum.reduce(np.abs(values), axis=None, initial=0.0))
         local = local if local == local else np.inf
         return self.comm.allreduce(local, MPI.MAX) if self.comm.size > 1 else local
 

@@ -9,6 +9,7 @@ from fem_thermal.case import Case
 from fem_thermal.case.material import Material
 from fem_thermal.physics.domain import Domain
 from fem_thermal.physics.properties import Integral, Law
+from fem_thermal.physics.region_laws import RegionLaws
 
 
 @dataclass(slots=True)
@@ -21,16 +22,15 @@ class Elastic:
 
 
 class ThermalStrain:
+    """From a material's own curve of it, or else from its coefficient of expansion."""
+
     def __init__(self, material: Material, stress_free: float) -> None:
         self.law = Law(material.thermal_strain or material.expansion, low=-np.inf)
-        self._integral = None if material.thermal_strain else Integral(self.law.quantity, stress_free)
+        self._integral = None if material.thermal_strain else Integral(self.law, stress_free)
         self._at_rest = self.law(np.array([stress_free]))[0]
 
     def __call__(self, temperature: Floats) -> Floats:
-        if self._integral is None:
-            return self.law(temperature) - self._at_rest
-        strain = self._integral(temperature)
-        return strain if self.law.constant is not None else strain + 0 * self.law(temperature)
+        return self._integral(temperature) if self._integral else self.law(temperature) - self._at_rest
 
 
 class ElasticLaws:
@@ -39,24 +39,33 @@ class ElasticLaws:
         materials = case.regions.values()
         self._domain = domain
         self.plane_stress = case.stress.plane == "stress"
-        self._moduli = [Law(material.youngs_modulus) for material in materials]
-        self._ratios = [Law(material.poisson_ratio, low=-1.0, high=0.5) for material in materials]
+        self._modulus = RegionLaws(domain, [Law(material.youngs_modulus) for material in materials])
+        self._ratio = RegionLaws(domain, [Law(m.poisson_ratio, low=-1.0, high=0.5) for m in materials])
         self._strains = [ThermalStrain(material, case.stress.reference_temperature) for material in materials]
-        self.stiffness_varies = any(law.constant is None for law in self._moduli + self._ratios)
+        self.stiffness_varies = self._modulus.varies or self._ratio.varies
+        self._moduli: tuple[Floats, Floats, Floats] | None = None
 
-    def _properties(self, temperature: Floats) -> tuple[Floats, Floats, Floats]:
-        by_region = self._domain.by_region
-        values = tuple(by_region(laws, temperature) for laws in (self._moduli, self._ratios, self._strains))
-        if not np.isfinite(values[0].sum() + values[1].sum() + values[2].sum()):
-            for law in self._moduli + self._ratios + [strain.law for strain in self._strains]:
-                if fault := law.fault:
-                    raise fault
-        return values  # type: ignore[return-value]
+    def _stiffness(self, temperature: Floats) -> tuple[Floats, Floats]:
+        """Young's modulus and Poisson's ratio."""
+        E, nu = self._modulus(temperature), self._ratio(temperature)
+        if not np.isfinite(E.sum() + nu.sum()) and (fault := self._modulus.fault() or self._ratio.fault()):
+            raise fault
+        return E, nu
+
+    def _expansion(self, temperature: Floats) -> Floats:
+        expansion = self._domain.by_region(self._strains, temperature)
+        if not np.isfinite(expansion.sum()):
+            for fault in filter(None, (strain.law.fault() for strain in self._strains)):
+                raise fault
+        return expansion
 
     def __call__(self, temperature: Floats) -> Elastic:
-        E, nu, expansion = self._properties(temperature)
-        bulk = E / (1 - nu if self.plane_stress else 1 - 2 * nu)
-        return Elastic(bulk * nu / (1 + nu), E / (2 + 2 * nu), bulk * expansion)
+        if self._moduli is None or self.stiffness_varies:
+            E, nu = self._stiffness(temperature)
+            bulk = E / (1 - nu if self.plane_stress else 1 - 2 * nu)
+            self._moduli = bulk * nu / (1 + nu), E / (2 + 2 * nu), bulk
+        lame, shear_modulus, bulk = self._moduli
+        return Elastic(lame, shear_modulus, bulk * self._expansion(temperature))
 
     def stress(self, strain: Floats, temperature: Floats) -> Floats:
         """(4, cells, points), from the strains rr, zz, hoop and the engineering shear."""
@@ -72,8 +81,8 @@ class ElasticLaws:
 
         The skin keeps its strains along the surface and its traction. `normals` is (2, cells, points).
         """
-        E0, nu0, expansion0 = self._properties(before)
-        E, nu, expansion = self._properties(after)
+        (E0, nu0), expansion0 = self._stiffness(before), self._expansion(before)
+        (E, nu), expansion = self._stiffness(after), self._expansion(after)
         (rr, zz, hoop, rz), (nr, nz) = stress, normals
         normal = rr * nr**2 + zz * nz**2 + 2 * rz * nr * nz
         tangent = rr + zz - normal

@@ -14,9 +14,12 @@ from fem_thermal.physics.domain import Domain
 from fem_thermal.physics.elastic_laws import Elastic, ElasticLaws
 from fem_thermal.physics.linear import LinearSystem
 from fem_thermal.physics.properties import Law
+from fem_thermal.physics.region_laws import RegionLaws
 from fem_thermal.physics.surface import Surface
+from fem_thermal.physics.uniform_strains import UniformStrains, combined
 
 _REFACTOR_AT = 0.05  # relative change of the moduli past which new factors beat iterating with the old
+_COMPRESSION = np.array([-1.0, -1.0, -1.0, 0.0])
 
 
 class ElasticProblem:
@@ -35,7 +38,7 @@ class ElasticProblem:
         self.system = LinearSystem(space, self._stiffness, positive_definite=True)
         self._pressed = [(Surface(space, domain.mesh.faces[f]), p) for f, p in case.stress.pressures.items()]
         spins = case.stress.angular_velocity is not None
-        self._densities = [Law(material.density) for material in case.regions.values() if spins]
+        self._density = RegionLaws(domain, [Law(m.density) for m in case.regions.values()]) if spins else None
         held = held_facets(case, domain.mesh)
         self._bodies = free_bodies(domain.mesh, held)
         self._fixed = self._fixed_unknowns(held)
@@ -46,6 +49,8 @@ class ElasticProblem:
         domain, space = self.domain, self.space
         self._points = domain.positions(space.points)
         self._volumes = domain.volumes(space.points, space.weights)
+        is_endless = domain.mesh.strip_width and self.settings.restraint != "fixed"
+        self._uniform = UniformStrains(domain, self._points, self._volumes) if is_endless else None
         self._factored: Elastic | None = None
         self._displacement = np.zeros((space.node_count, 2))
         r = domain.node_positions[..., 0]
@@ -65,38 +70,28 @@ class ElasticProblem:
                 fixed[space.cell_nodes[local_index[cell], vertex], component] = 1
         return np.flatnonzero(space.summed(fixed))
 
-    def _uniform_strains(self, z: Floats) -> Floats:
-        """(modes, 4, ...): how a free infinite body may stretch and bend beyond its strip."""
-        mesh = self.domain.mesh
-        if not mesh.strip_width or self.settings.restraint == "fixed":
-            return np.zeros((0, 4, *z.shape))
-        if mesh.axisymmetric:
-            return np.multiply.outer([[0.0, 1.0, 0.0, 0.0]], np.ones_like(z))
-        return np.stack(
-            [np.multiply.outer([1.0, 0.0, 1.0, 0.0], shape) for shape in (np.ones_like(z), z / mesh.extent)]
-        )
-
     def solve(self, temperature: Floats, instant: Instant) -> tuple[Floats, Floats]:
         """Stress (4, cells, nodes) and displacement (2, cells, nodes), the latter with any rigid motion."""
         at_points = temperature @ self._to_points
         elastic = self.laws(at_points)
         contraction = max(self._keep_factors_current(elastic), self._rounding)
         inputs = self._imbalance.inputs
-        if omega := self.settings.angular_velocity:
-            density = self.domain.by_region(self._densities, at_points)
-            inputs["radial_force"][:] = density * omega(t=instant.load_time()) ** 2 * self._points[..., 0]
+        if (omega := self.settings.angular_velocity) and self._density:
+            acceleration = omega(t=instant.load_time()) ** 2 * self._points[..., 0]
+            inputs["radial_force"][:] = self._density(at_points) * acceleration
         pressure = self._pressure(instant)
-        displacement, amounts = self._displacement, np.zeros(len(self._mode_stresses))
+        displacement, uniform = self._displacement, self._uniform
+        amounts = np.zeros(uniform.count if uniform else 0)
+        thermal = elastic.thermal_stress[..., None] * _COMPRESSION
         for _ in range(40):
-            initial = np.multiply.outer(elastic.thermal_stress, (-1.0, -1.0, -1.0, 0.0))
             inputs["initial_stress"][:] = (
-                initial + np.tensordot(amounts, self._mode_stresses, 1) if len(amounts) else initial
+                thermal + combined(amounts, uniform.stresses) if uniform else thermal
             )
-            inputs["displacement"][:] = displacement[self.space.cell_nodes]
+            inputs["displacement"][:] = displacement[self.space.grid_nodes]
             change = self.system.solve(pressure - self._imbalance.vector())
-            if len(amounts):
-                extra = self._balance_modes(elastic, displacement.ravel() + change, amounts)
-                amounts, change = amounts + extra, change - extra @ self._mode_responses
+            if uniform:
+                extra = uniform.further(elastic, displacement.ravel() + change, amounts)
+                amounts, change = amounts + extra, change - extra @ uniform.responses
             displacement = displacement + change.reshape(-1, 2)
             size = self.domain.largest(change)
             if not np.isfinite(size):
@@ -115,7 +110,7 @@ class ElasticProblem:
             return 0.0
         for form in (self._imbalance, self._stiffness):
             form.inputs["lame"][:], form.inputs["shear_modulus"][:] = elastic.lame, elastic.shear_modulus
-        if old and not len(self._mode_stresses):
+        if old and not self._uniform:
             change = np.abs(elastic.lame - old.lame) + np.abs(elastic.shear_modulus - old.shear_modulus)
             drift = self.domain.largest(change / (np.abs(old.lame) + old.shear_modulus))
             if drift < _REFACTOR_AT:
@@ -123,37 +118,9 @@ class ElasticProblem:
         self.system.assemble()
         self.system.factor(self._fixed)
         self._factored = elastic
-        self._prepare_modes(elastic)
+        if self._uniform:
+            self._uniform.condense(elastic, self._imbalance, self.system)
         return 0.0
-
-    def _prepare_modes(self, elastic: Elastic) -> None:
-        """The uniform strains border the stiffness matrix; eliminate the displacement from their rows."""
-        strains = np.moveaxis(self._uniform_strains(self._points[..., 1]), 1, -1)
-        self._mode_stresses = 2 * elastic.shear_modulus[..., None] * strains
-        if not len(strains):
-            return
-        self._mode_stresses[..., :3] += (elastic.lame * strains.sum(axis=-1))[..., None]
-        self._mode_dilations = strains.sum(axis=-1) * self._volumes
-        inputs, forces = self._imbalance.inputs, []
-        inputs["displacement"][:] = inputs["radial_force"][:] = 0.0
-        for stress in self._mode_stresses:
-            inputs["initial_stress"][:] = stress
-            forces.append(self._imbalance.vector())
-        self._mode_forces = np.array(forces)
-        self._mode_responses = np.array([self.system.solve(force) for force in forces])
-        total = self.domain.total
-        self._mode_stiffness = total(
-            np.einsum("acqi,bcqi,cq->ab", self._mode_stresses, strains, self._volumes)
-        )
-        self._condensed = self._mode_stiffness - total(self._mode_forces @ self._mode_responses.T)
-
-    def _balance_modes(self, elastic: Elastic, displacement: Floats, amounts: Floats) -> Floats:
-        """The further uniform strain that leaves no net force or moment on a cross-section."""
-        thermal = (self._mode_dilations * elastic.thermal_stress).sum(axis=(1, 2))
-        resultants = (
-            self.domain.total(self._mode_forces @ displacement - thermal) + self._mode_stiffness @ amounts
-        )
-        return np.linalg.solve(self._condensed, -resultants)
 
     def _pressure(self, instant: Instant) -> Floats:
         forces = np.zeros((self.space.node_count, 2))
@@ -169,13 +136,10 @@ class ElasticProblem:
         (du_dr, dw_dr), (du_dz, dw_dz) = domain.gradient(nodal, self._slopes)
         moved = nodal @ self._to_nodes
         hoop = np.where(self._on_axis, du_dr, moved[0] * self._inverse_radius)
-        strain = np.stack([du_dr, dw_dz, hoop, du_dz + dw_dr])
-        if len(amounts):
-            r, z = np.moveaxis(domain.node_positions, -1, 0)
-            uniform = np.tensordot(amounts, self._uniform_strains(z), 1)
-            strain += uniform
-            bending = amounts[1] / domain.mesh.extent if len(amounts) > 1 else 0.0
-            moved += np.stack([uniform[0] * r, uniform[1] * z - bending * r**2 / 2])
+        strain = np.array([du_dr, dw_dz, hoop, du_dz + dw_dr])
+        if self._uniform:
+            strain += combined(amounts, self._uniform.node_strains)
+            moved += combined(amounts, self._uniform.node_displacements)
         return self.laws.stress(strain, temperature), moved
 
     def without_rigid_motion(self, displacement: Floats) -> Floats:

@@ -1,11 +1,13 @@
 """The heat balance of a case on one mesh: d(storage)/dt = inflow."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fem_thermal.arrays import Floats, Ints
 from fem_thermal.case import Case
+from fem_thermal.case.formula.tree import number
 from fem_thermal.case.quantity import Quantity
 from fem_thermal.errors import CaseError
 from fem_thermal.geometry.layered import layered_shape
@@ -15,7 +17,10 @@ from fem_thermal.physics.boundaries import AppliedLoad, Contact, HeldFace
 from fem_thermal.physics.clock import TIME_ZERO, When
 from fem_thermal.physics.domain import Domain
 from fem_thermal.physics.linear import LinearSystem
-from fem_thermal.physics.properties import Integral, Law, slope
+from fem_thermal.physics.properties import Law, slope
+from fem_thermal.physics.region_laws import RegionIntegrals, RegionLaws
+
+_NO_CAPACITY = Quantity(number(0.0))
 
 
 @dataclass(slots=True)
@@ -27,7 +32,7 @@ class Balance:
     flows: Floats  # watts in through each face by its loads, then from sources, then all their magnitudes
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Stage:
     """The equation  storage · (Storage - target) = inflow · Inflow(when)."""
 
@@ -52,7 +57,6 @@ class HeatProblem:
         self.case, self.domain, self.datum = case, domain, datum
         self.space = space = Space(domain, domain.mesh.degree, at_nodes=self.at_nodes)
         self.size = space.index_map.size_global
-        self._to_points = domain.reference.field.values(space.points).T.copy()
         self._read_materials()
         self._attach_loads(interfaces)
         self._balance, self._tangent = (Assembler(form, space) for form in self.forms)
@@ -60,11 +64,11 @@ class HeatProblem:
         self._last_bulk: tuple[Floats, Floats] | None = None
 
     def _read_materials(self) -> None:
-        materials = self.case.regions.values()
-        self.conductivities = [Law(material.conductivity) for material in materials]
+        materials, domain = self.case.regions.values(), self.domain
+        self.conductivity = RegionLaws(domain, [Law(material.conductivity) for material in materials])
         stores = self.case.analysis.kind != "steady"
-        self.capacities = [Law(material.capacity) for material in materials if stores]
-        self._enthalpies = [Integral(law.quantity, self.datum) for law in self.capacities]
+        self.capacity = RegionLaws(domain, [Law(m.capacity if stores else _NO_CAPACITY) for m in materials])
+        self._enthalpy = RegionIntegrals(self.capacity, domain, self.datum)
 
     def _attach_loads(self, interfaces: list[Ints]) -> None:
         case, domain, space, shape = self.case, self.domain, self.space, layered_shape(self.case)
@@ -75,6 +79,10 @@ class HeatProblem:
             for entry in placed
             if entry[1].kind not in ("temperature", "ablation")
         ]
+        self._given = [applied for applied in self.loads if applied.load.ignores_temperature]
+        self._responsive = [applied for applied in self.loads if applied not in self._given]
+        self._given_vary = any(applied.load.varies_in_time for applied in self._given)
+        self._last_given: tuple[When, Floats, Floats] | None = None
         self.held = [HeldFace(*entry, space) for entry in placed if entry[1].kind == "temperature"]
         held_length = sum((face.shares for face in self.held), np.zeros(space.node_count))
         self.fixed = np.flatnonzero(held_length)
@@ -91,7 +99,7 @@ class HeatProblem:
             self.points = domain.positions(space.points)
             self.volumes = domain.volumes(space.points, space.weights)
         self.is_linear = (
-            all(law.constant is not None for law in self.conductivities + self.capacities)
+            not (self.conductivity.varies or self.capacity.varies)
             and all(applied.load.is_linear for applied in self.loads)
             and not any(contact.conductance.variables & {"T", "t"} for contact in self.contacts)
             and not any("T" in source.power_density.variables for source, _ in self.sources)
@@ -110,7 +118,7 @@ class HeatProblem:
         return state[self.space.cell_nodes]
 
     def at_points(self, state: Floats) -> Floats:
-        return self.nodal(state) @ self._to_points
+        return state[self.space.grid_nodes] @ self.space.to_points
 
     def initial_storage(self, state: Floats, temperature: Quantity) -> Floats:
         """Integrated from the given field itself, which a state cannot follow where it jumps."""
@@ -121,18 +129,14 @@ class HeatProblem:
         return self._balance.vector()[0::2]
 
     def enthalpy(self, temperature: Floats) -> Floats:
-        enthalpy = self.domain.by_region(self._enthalpies, temperature)
-        if any(law.constant is None for law in self.capacities):
-            enthalpy += 0 * self.domain.by_region(self.capacities, temperature)  # NaN where C is invalid
-        return enthalpy
+        return self._enthalpy(temperature)
 
     def power_density(self, temperature: Floats, when: When) -> Floats:
         total = np.zeros_like(temperature)
         for source, cells in self.sources:
             r, z = self.points[cells, :, 0], self.points[cells, :, 1]
-            for instant, share in when.parts:
-                t = instant.load_time(source.period)
-                total[cells] += share * source.power_density(t=t, T=temperature[cells], r=r, z=z)
+            power = partial(source.power_density, T=temperature[cells], r=r, z=z)
+            total[cells] += when.mean(lambda instant: power(t=instant.load_time(source.period)))  # noqa: B023
         return total
 
     def constrained(self, state: Floats, when: When) -> Floats:
@@ -145,39 +149,51 @@ class HeatProblem:
         return state
 
     def evaluate(self, state: Floats, when: When) -> Balance:
-        flows = np.zeros(len(self.faces) + 2)
-        both = self._bulk(state, when, flows)
-        inflow = both[1::2].copy()
-        for applied in self.loads:
+        given, flows = self._given_loads(state, when)
+        both = self._bulk(state, when, flows := flows.copy())
+        inflow = both[1::2] + given
+        self._add_loads(self._responsive, state, when, inflow, flows)
+        for contact in self.contacts:
+            inflow += contact.heat(state, when)
+        return Balance(both[0::2], inflow, flows)
+
+    def _given_loads(self, state: Floats, when: When) -> tuple[Floats, Floats]:
+        """The inflow and flows of the loads that ignore the temperature, kept while they stay the same."""
+        if self._last_given is None or (self._given_vary and self._last_given[0] is not when):
+            inflow, flows = np.zeros(self.space.node_count), np.zeros(len(self.faces) + 2)
+            self._add_loads(self._given, state, when, inflow, flows)
+            self._last_given = (when, inflow, flows)
+        return self._last_given[1:]
+
+    def _add_loads(
+        self, loads: list[AppliedLoad], state: Floats, when: When, inflow: Floats, flows: Floats
+    ) -> None:
+        for applied in loads:
             heat = applied.heat(state, when)
             inflow += applied.surface.integrate(heat)
             flows[self.faces.index(applied.face)] += heat.sum()
             flows[-1] += np.abs(heat).sum()
-        for contact in self.contacts:
-            inflow += contact.heat(state, when)
-        return Balance(both[0::2], inflow, flows)
 
     def _bulk(self, state: Floats, when: When, flows: Floats) -> Floats:
         if self._last_bulk and self._last_bulk[0] is state and not self.sources:
             return self._last_bulk[1]
         inputs = self._balance.inputs
         temperature = self._fill(inputs, state)
-        inputs["conductivity"][:] = self.domain.by_region(self.conductivities, temperature)
-        if self.capacities:
-            inputs["enthalpy"][:] = self.enthalpy(temperature)
+        inputs["conductivity"][:] = self.conductivity(temperature)
+        inputs["enthalpy"][:] = self.enthalpy(temperature)
         if self.sources:
             inputs["source"][:] = self.power_density(temperature, when)
             heat = inputs["source"] * self.volumes
-            flows[-2:] = heat.sum(), np.abs(heat).sum()
+            flows[-2:] += heat.sum(), np.abs(heat).sum()
         self._last_bulk = (state, self._balance.vector())
         return self._last_bulk[1]
 
     def _fill(self, inputs: dict[str, Floats], state: Floats) -> Floats:
         """Hand the state to a form; returns the temperature at the quadrature points."""
-        nodal = self.nodal(state)
+        nodal = state[self.space.grid_nodes]
         # Only its gradient enters, and thin cells need every digit of that.
         inputs["temperature"][:] = rise = nodal - nodal[:, :1]
-        return nodal[:, :1] + rise @ self._to_points
+        return nodal[:, :1] + rise @ self.space.to_points
 
     def linearise(self, state: Floats, stage: Stage) -> None:
         """Prepare `correction`."""
@@ -186,22 +202,31 @@ class HeatProblem:
 
     def _assemble_tangent(self, state: Floats, stage: Stage) -> None:
         when, storage, inflow = stage.when, stage.storage, stage.inflow
-        inputs, by_region = self._tangent.inputs, self.domain.by_region
+        inputs = self._tangent.inputs
         temperature = self._fill(inputs, state)
-        inputs["conductivity"][:] = inflow * by_region(self.conductivities, temperature)
-        inputs["conductivity_slope"][:] = inflow * by_region(
-            [k.slope for k in self.conductivities], temperature
-        )
-        inputs["capacity"][:] = storage * by_region(self.capacities, temperature) if storage else 0.0
+        inputs["conductivity"][:] = inflow * self.conductivity(temperature)
+        inputs["conductivity_slope"][:] = inflow * self.conductivity.slope(temperature)
+        inputs["capacity"][:] = storage * self.capacity(temperature) if storage else 0.0
         if any("T" in source.power_density.variables for source, _ in self.sources):
             inputs["capacity"] -= inflow * slope(lambda T: self.power_density(T, when), temperature)
         blocks = [
             (applied.surface.nodes, inflow * applied.surface.blocks(applied.conductances(state, when)))
-            for applied in self.loads
-            if applied.load.anchors_temperature or not applied.load.is_linear
+            for applied in self._responsive
         ]
         blocks += [(contact.nodes, inflow * contact.blocks(state, when)) for contact in self.contacts]
         self.system.assemble(blocks)
+
+    def capacity_excess(self, state: Floats) -> float:
+        """The most by which the capacity exceeds its mean since the datum: an error of a kelvin on a peak of
+        capacity holds the heat of that many elsewhere."""
+        if not self.capacity.varies:
+            return 1.0
+        temperature = self.at_points(state)
+        capacity, slack = self.capacity(temperature), 1e-6 * self.datum
+        at_this_capacity = capacity * (np.abs(temperature - self.datum) + slack)
+        return self.domain.largest(
+            at_this_capacity / (np.abs(self._enthalpy(temperature)) + capacity * slack)
+        )
 
     def safe_share(self, state: Floats, correction: Floats) -> float:
         """How much of a correction to take, so that no temperature more than triples or falls to a third."""
@@ -230,9 +255,7 @@ class HeatProblem:
     def settling_time(self, state: Floats) -> float:
         """How long heat takes to cross the cells on the loaded faces."""
         domain, temperature = self.domain, self.nodal(state).mean(axis=1, keepdims=True)
-        slowness = domain.by_region(self.capacities, temperature) / domain.by_region(
-            self.conductivities, temperature
-        )
+        slowness = self.capacity(temperature) / self.conductivity(temperature)
         surfaces = [applied.surface for applied in self.loads] + [face.surface for face in self.held]
         times = [
             slowness[s.cells, 0] * (domain.areas[s.cells] / s.lengths.sum(axis=1)) ** 2 for s in surfaces
@@ -258,12 +281,12 @@ class HeatProblem:
         return flows
 
     def forget_faults(self) -> None:
-        for law in self.conductivities + self.capacities:
-            law.forget_fault()
+        self.conductivity.forget_faults()
+        self.capacity.forget_faults()
 
     def fault(self, state: Floats, when: When) -> CaseError | None:
         """The input to blame if a solve has failed; the same on every rank."""
-        found = [law.fault for law in self.conductivities + self.capacities]
+        found = [self.conductivity.fault(), self.capacity.fault()]
         broken = [
             f"boundaries.{applied.name}"
             for applied in self.loads
@@ -273,9 +296,8 @@ class HeatProblem:
         broken += [c.conductance.key for c in self.contacts if not np.isfinite(c.heat(state, when)).all()]
         if self.sources and not np.isfinite(self.power_density(self.at_points(state), when)).all():
             broken.append("sources")
-        time = when.parts[0][0].time
         found += [
-            CaseError(f"has no valid value at t = {time:.6g} s; mend its formula", key) for key in broken
+            CaseError(f"has no valid value at t = {when.time:.6g} s; mend its formula", key) for key in broken
         ]
         return next(
             (fault for faults in self.domain.comm.allgather(found) for fault in faults if fault), None

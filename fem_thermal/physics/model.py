@@ -1,5 +1,6 @@
 """A case on one mesh: its heat and stress problems, and the fields that a state stands for."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -118,16 +119,9 @@ class Model:
         """(2, cells, nodes)"""
         temperature, reference = snapshot.values[0], self.domain.reference
         laws = [material.conductivity for material in self.case.regions.values()]
-        conductivity = self.domain.by_region(
-            [(lambda T, q=q: q(T=T) if q else 0.0) for q in laws], temperature
-        )  # type: ignore[misc]
-        slopes = np.stack(
-            [
-                (temperature - temperature[:, :1]) @ g.T
-                for g in reference.field.gradients(reference.field.nodes)
-            ],
-            -1,
-        )
+        conductivity = self.domain.by_region([partial(_or_zero, law) for law in laws], temperature)
+        rise = temperature - temperature[:, :1]
+        slopes = np.stack([rise @ g.T for g in reference.field.gradients(reference.field.nodes)], axis=-1)
         with np.errstate(all="ignore"):  # an ablated film can be thinner than the digits of its position
             to_physical = inverse(reference.jacobians(snapshot.points, reference.field.nodes))
             return np.nan_to_num(
@@ -158,3 +152,8 @@ class Model:
         for problem in (self.heat, self.elastic):
             if problem:
                 problem.close()
+
+
+def _or_zero(law: Quantity | None, temperature: Floats) -> Floats:
+    """A prescribed temperature field needs no conductivity."""
+    return law(T=temperature) if law else np.zeros_like(temperature)

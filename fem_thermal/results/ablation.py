@@ -1,18 +1,22 @@
 """What one solve finds out about a receding surface."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fem_thermal.arrays import Floats
-from fem_thermal.physics.ablation.model import AblatingModel
 from fem_thermal.physics.snapshot import Moment, Stride
+
+if TYPE_CHECKING:  # every run loads this module, and few have a receding surface
+    from fem_thermal.physics.ablation.model import AblatingModel
 
 type Reading = Callable[["AblationWatch"], Floats | float]
 
 
 class AblationWatch:
-    def __init__(self, model: AblatingModel) -> None:
+    def __init__(self, model: "AblatingModel") -> None:
         self.radii, self.regions = model.stack.radii, [layer.name for layer in model.heat.layers]
         self.onset: float | None = None
         self.breakthroughs: list[float | None] = [None] * model.stack.count
@@ -23,12 +27,11 @@ class AblationWatch:
         self.residues: list[float] = []
         self.masses: list[float] = []
         self.deepest_at = (0.0, 0.0)
-        self.ripple = (
-            0.0  # of the profile where it is deepest; two degrees can ring alike beside a steep wall
-        )
+        # Of the profile where it is deepest; two degrees can ring alike beside a steep wall.
+        self.ripple = 0.0
         self.roughness: Floats = np.zeros((len(model.mesh.cells), 2))
 
-    def add(self, model: AblatingModel, stride: Stride) -> None:
+    def add(self, model: "AblatingModel", stride: Stride) -> None:
         """Steps close in on each event, so little is left to extrapolate."""
         heat, before, after = model.heat, stride.before, stride.after
         start, self.end = before.instant.time, after.instant.time
@@ -46,7 +49,7 @@ class AblationWatch:
         if found or stride.outputs:
             self._note_roughness(model, before if found else after)
 
-    def _note_roughness(self, model: AblatingModel, moment: Moment) -> None:
+    def _note_roughness(self, model: "AblatingModel", moment: Moment) -> None:
         """In kelvin, as the temperature's: a rough crater counts as much as a rough field."""
         heat, stack, reference = model.heat, model.stack, model.domain.reference
         depth = (stack.whole() - heat.left(moment.state)).sum(axis=0)
@@ -54,7 +57,7 @@ class AblationWatch:
         thermal = model.domain.gather(reference.roughness(heat.solid_temperature(moment.state)))
         self.roughness = np.maximum(self.roughness, np.maximum(thermal, crater))
 
-    def output(self, model: AblatingModel, moment: Moment) -> None:
+    def output(self, model: "AblatingModel", moment: Moment) -> None:
         heat, stack = model.heat, model.stack
         left = heat.left(moment.state)
         removed = (stack.whole() - left).clip(0)
@@ -87,8 +90,12 @@ class AblationWatch:
         for k, time in enumerate(self.breakthroughs):
             if time is not None:
                 name = "breakthrough_time" + (f" of '{self.regions[k]}'" if k else "")
-                found[name] = (lambda w, k=k: w.breakthroughs[k] or w.end, tolerance * time)  # type: ignore[misc]
+                found[name] = (partial(_breakthrough, k), tolerance * time)
         return found
+
+
+def _breakthrough(layer: int, watch: AblationWatch) -> float:
+    return watch.breakthroughs[layer] or watch.end
 
 
 def _summit(radii: Floats, depths: Floats) -> tuple[float, float]:

@@ -28,7 +28,6 @@ def add_ablation(
         errors["mass_removed"] = sum(
             assessment.errors(lambda t: np.array(t.ablation.masses if t.ablation else 0.0))
         )
-    shown = slice(1 if case.geometry.infinite else None)
     summary["ablation"] = {
         "onset_time": watch.onset,
         "breakthrough_time": watch.breakthroughs[0],
@@ -47,8 +46,8 @@ def add_ablation(
             for k, (name, time) in enumerate(zip(watch.regions, watch.breakthroughs, strict=True))
         },
         "profile": {
-            "r": watch.radii[shown].tolist(),
-            "depth": [profile[shown].tolist() for profile in watch.profiles],
+            "r": watch.radii.tolist(),
+            "depth": [profile.tolist() for profile in watch.profiles],
         },
         "estimate": _steady_estimate(case, datum),
         "substrate": _substrate(summary, case, len(watch.regions)),

@@ -36,6 +36,8 @@ class Bounds:
             return
         domain = problem.domain
         for face in problem.held:
+            if (face.name, face.face) in self._last and not face.varies_in_time:
+                continue
             values, quantities = np.sort(face.values(instant)), [face.temperature]
             reach = np.full(2, -np.inf)
             if len(values):

@@ -9,6 +9,7 @@ from fem_thermal.arrays import Floats
 from fem_thermal.case import Case
 from fem_thermal.geometry.corners import Corner
 from fem_thermal.physics.snapshot import von_mises
+from fem_thermal.results.ablation import AblationWatch, Reading
 from fem_thermal.results.measures import LIMITS, STRESS_PEAKS, TEMPERATURE_PEAKS, Measure
 from fem_thermal.results.trace import Trace
 
@@ -78,14 +79,16 @@ class Assessment:
                 self._assess_peak(region, kind)
         if trace.ablation:
             for name, (read, allowed) in trace.ablation.quantities(tolerance).items():
-                space, time = self.errors(lambda t, read=read: read(t.ablation))  # type: ignore[misc]
-                space = max(space, trace.ablation.ripple * (name == "depth"))
-                rough = np.maximum(trace.roughness[:, 0], trace.ablation.roughness)
-                label = f"the ablation's {name.replace('_', ' ')}"
-                estimate = Estimate(
-                    label, space, time, 0.02 * allowed, allowed, trace.ablation.deepest_at, rough
-                )
-                self.estimates["ablation", "", name] = estimate
+                self._assess_ablation(trace.ablation, name, read, allowed)
+
+    def _assess_ablation(self, watch: AblationWatch, name: str, read: Reading, allowed: float) -> None:
+        space, time = self.errors(lambda trace: read(trace.ablation or watch))
+        space = max(space, watch.ripple) if name == "depth" else space
+        label = f"the ablation's {name.replace('_', ' ')}"
+        roughness = np.maximum(self.reported.roughness[:, 0], watch.roughness)
+        self.estimates["ablation", "", name] = Estimate(
+            label, space, time, 0.02 * allowed, allowed, watch.deepest_at, roughness
+        )
 
     def _scale_stress(self, drift: float) -> None:
         trace, tolerance = self.reported, self.case.analysis.tolerance

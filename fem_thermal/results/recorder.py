@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fem_thermal.arrays import Floats, Mask
-from fem_thermal.geometry.checks import locate_probes
-from fem_thermal.physics.ablation.model import AblatingModel
+from fem_thermal.geometry.probes import locate_probes
 from fem_thermal.physics.model import Model
 from fem_thermal.physics.snapshot import Moment, Snapshot, Stride, von_mises
 from fem_thermal.physics.surface import Sampler
@@ -55,8 +54,6 @@ class Recorder:
         self._probes = Sampler(domain, locate_probes(case, model.mesh, strict=False))
         self._is_highest = np.array([measure.kind == "temperature" for measure in self._finder.measures])
         self.record = Record(self._finder.memory)
-        if isinstance(model, AblatingModel):
-            self.record.ablation = AblationWatch(model)
         self._last: Snapshot | None = None
 
     def resume(self, record: Record) -> None:
@@ -88,18 +85,13 @@ class Recorder:
                 record.bounds.update(model.heat, before.state, before.instant)
             record.bounds.update(model.heat, stride.after.state, stride.after.instant)
             record.heat = record.heat + stride.heat
-        if record.ablation and isinstance(model, AblatingModel):
-            record.ablation.add(model, stride)
         if stride.follows_jump and before.instant.time > 0:
             # The temperature carries over a jump, but pressure or a prescribed field may not.
-            changes = model.heat is None or model.has_timed_stress_loads
-            self._last = finder.snapshot(before) if changes else self._last
-            candidates.begin(
-                before,
-                finder.highest(self._last, record.bounds.range)
-                if changes and self._last
-                else candidates.latest,
-            )
+            values = candidates.latest
+            if model.heat is None or model.has_timed_stress_loads:
+                self._last = finder.snapshot(before)
+                values = finder.highest(self._last, record.bounds.range)
+            candidates.begin(before, values)
         if stride.follows_jump:
             candidates.starts_with_shock = stride.shocked
         if stride.shocked:
@@ -133,8 +125,7 @@ class Recorder:
             series = record.series
             time = self._times[len(series.probes)]
             series.probes.append(probes)
-            if record.ablation and isinstance(model, AblatingModel):
-                record.ablation.output(model, moment)
+            self._note_output(moment)
             series.bounds.append(record.bounds.range)
             rough = model.domain.reference.roughness(snapshot.values)
             record.roughness = np.maximum(
@@ -151,12 +142,15 @@ class Recorder:
             gain = (storage - record.first_storage)[: model.heat.space.node_count]
             record.moved_heat = model.domain.total(float(np.abs(model.heat.space.summed(gain)).sum()))
 
+    def _note_output(self, moment: Moment) -> None:
+        """What else a kind of model keeps of each output time."""
+
+    def _further_columns(self, moment: Moment) -> dict[str, float]:
+        """What else a kind of model writes in the history."""
+        return {}
+
     def _write_row(self, sink: Sink, moment: Moment, probes: Floats, highest: float) -> None:
-        row = {"time": moment.instant.time, "highest_temperature": highest}
-        if isinstance(model := self.model, AblatingModel):
-            row["depth"] = max(
-                float((model.stack.whole() - model.heat.left(moment.state)).sum(axis=0).max()), 0.0
-            )
+        row = {"time": moment.instant.time, "highest_temperature": highest, **self._further_columns(moment)}
         low, high = self.record.bounds.range
         for name, values in zip(self.model.case.probes, probes.tolist(), strict=True):
             row[f"{name}.temperature"] = min(max(values[0], low), high)

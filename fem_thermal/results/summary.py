@@ -6,9 +6,9 @@ import numpy as np
 
 from fem_thermal.arrays import Floats
 from fem_thermal.case import Case
-from fem_thermal.geometry.checks import locate_probes
 from fem_thermal.geometry.mesh import Mesh
 from fem_thermal.geometry.outline import face_lines
+from fem_thermal.geometry.probes import locate_probes
 from fem_thermal.physics.snapshot import von_mises
 from fem_thermal.results.estimates import Assessment, stress_scale
 from fem_thermal.results.measures import LIMITS, NEGATED, STRESS_PEAKS, TEMPERATURE_PEAKS
@@ -134,14 +134,14 @@ def _heat_flows(mesh: Mesh, trace: Trace, assessment: Assessment | None) -> Json
 
 
 def _limits(trace: Trace, assessment: Assessment | None) -> Json:
-    entries = []
+    entries: list[Json] = []
     for region, limit in dict.fromkeys((m.region, m.kind) for m in trace.peaks if m.kind in LIMITS):
         event = trace.highest(limit, region)
         assert event is not None
         error, converged = assessment.limit(region, limit) if assessment else (None, None)
         entry = {"region": region, "limit": limit, "utilisation": max(event.value, 0.0), "error": error}
         entries.append(entry | {"converged": converged, **_place(event)})
-    worst: Json = max(entries, key=lambda entry: entry["utilisation"], default={})  # type: ignore[arg-type,return-value]
+    worst = max(entries, key=lambda entry: entry["utilisation"]) if entries else {}
     first = None
     if trace.crossings:
         measure, event = min(trace.crossings.items(), key=lambda item: item[1].time)

@@ -14,7 +14,7 @@ from mpi4py import MPI
 
 from fem_thermal.results.trace import Trace
 
-_LAYOUT = 1  # raise when a saved class changes; older checkpoints are then passed over
+_LAYOUT = 2  # raise when a saved class changes; older checkpoints are then passed over
 _OWN = "fem_thermal."
 _SAVED = {
     "physics.clock": {"Instant"},

@@ -6,8 +6,8 @@ import numpy as np
 
 from fem_thermal.case import Case
 from fem_thermal.errors import naming_file
-from fem_thermal.geometry.checks import locate_probes
 from fem_thermal.geometry.facets import FacetRule, radius_weight
+from fem_thermal.geometry.probes import locate_probes
 from fem_thermal.geometry.reference import determinant, quadrature, reference_cell
 from fem_thermal.results.warnings import corner_warning
 from fem_thermal.solvers.setting import prepare

@@ -30,6 +30,17 @@ _SHARES = [*TABLEAU.sum(axis=1)[:-1].tolist(), 1.0]
 _ERROR_WEIGHTS = TABLEAU[-1] - EMBEDDED
 
 
+def _foresight(stage: int) -> Floats:
+    """Weights that foresee a stage's rate, by the polynomial through the three nearest earlier ones."""
+    known = sorted(range(stage), key=lambda k: abs(_SHARES[k] - _SHARES[stage]))[:3]
+    weights, powers = np.zeros(stage), np.vander(_SHARES, len(known))
+    weights[known] = np.linalg.solve(powers[known].T, powers[stage])
+    return weights
+
+
+_FORESIGHT = {stage: _foresight(stage) for stage in range(1, 6)}
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Level:
     """All that a step needs from the one before."""
@@ -59,7 +70,7 @@ def esdirk_step(newton: Newton, old: Level, time: float, accuracy: float, estima
         target = old.storage + (h * TABLEAU[i, :i]) @ storing[:i]
         base = old.state + (h * TABLEAU[i, :i]) @ rates[:i]
         if not problem.is_linear and old.rate is not None:
-            state = problem.predicted(state, base + GAMMA * h * rates[i - 1])
+            state = problem.predicted(state, base + (GAMMA * h * _FORESIGHT[i]) @ rates[:i])
         state, balance = newton.solve(state, Stage(instant, 1.0, GAMMA * h, target), accuracy)
         storing[i], rates[i] = (balance.storage - target) / (GAMMA * h), (state - base) / (GAMMA * h)
         flows[i] = problem.flows(balance, storing[i])

@@ -20,6 +20,7 @@ class Newton:
     def __init__(self, problem: HeatProblem) -> None:
         self.problem = problem
         self._factored: tuple[float, float] | None = None
+        self._capacity_excess = 1.0
 
     def solve(
         self, state: Floats, stage: Stage, accuracy: float, iterations: int = 16
@@ -27,7 +28,7 @@ class Newton:
         """`accuracy` is in kelvin. The balance returned is that of the state returned."""
         try:
             with np.errstate(all="ignore"):
-                accuracy = max(accuracy, 2e-14 * self.problem.domain.largest(state))
+                accuracy = max(accuracy / self._capacity_excess, 2e-14 * self.problem.domain.largest(state))
                 return self._iterate(self.problem.constrained(state, stage.when), stage, accuracy, iterations)
         except NewtonFailed:
             self._factored = None
@@ -48,6 +49,8 @@ class Newton:
             raise NewtonFailed
         self.problem.linearise(state, stage)
         self._factored = (stage.storage, stage.inflow)
+        if stage.storage:
+            self._capacity_excess = min(max(self.problem.capacity_excess(state), 1.0), 1e3)
 
     def _iterate(
         self, state: Floats, stage: Stage, accuracy: float, iterations: int

@@ -24,6 +24,14 @@ class Decision:
         return self.shrink is None and self.step_factor == 1
 
 
+def _falling_short(assessment: Assessment) -> list[Estimate]:
+    """If any value calls for another round, also those that only just pass, and might not pass again."""
+    estimates = [estimate for estimate in assessment.estimates.values() if not estimate.corner]
+    if all(estimate.converged for estimate in estimates):
+        return []
+    return [estimate for estimate in estimates if estimate.error > 0.9 * estimate.allowed]
+
+
 @dataclass
 class Refiner:
     mesh_is_free: bool
@@ -35,9 +43,7 @@ class Refiner:
     def decide(self, assessment: Assessment, mesh: Mesh, near_corners: Mask) -> Decision:
         self._rounds += 1
         shrink, step_factor = np.ones((len(mesh.cells), 2)), 1.0
-        for estimate in assessment.estimates.values():
-            if estimate.corner or estimate.error <= 0.9 * estimate.allowed:
-                continue
+        for estimate in _falling_short(assessment):
             goal = 0.3 * estimate.allowed
             if self.steps_are_free and estimate.time > goal and self._is_worth_trying(estimate, "time"):
                 step_factor = min(step_factor, max(0.6 * goal / estimate.time, 0.01))

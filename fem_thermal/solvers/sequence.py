@@ -8,13 +8,8 @@ from typing import Any
 from mpi4py import MPI
 
 from fem_thermal.geometry.corners import cells_near
-from fem_thermal.geometry.layered_mesher import LayeredMesher
 from fem_thermal.geometry.mesh import Mesh, Mesher
-from fem_thermal.physics.ablation.layers import heated_depths
-from fem_thermal.physics.ablation.model import AblatingModel
-from fem_thermal.physics.ablation.stack import Stack
 from fem_thermal.physics.model import Model
-from fem_thermal.results.ablation_summary import add_ablation
 from fem_thermal.results.estimates import Assessment
 from fem_thermal.results.frame import Sink
 from fem_thermal.results.measures import Gauge
@@ -24,7 +19,7 @@ from fem_thermal.results.trace import Trace
 from fem_thermal.solvers.analyses import ANALYSES, Task
 from fem_thermal.solvers.checkpoints import Checkpoints
 from fem_thermal.solvers.march import Control
-from fem_thermal.solvers.setting import Setting, ablates
+from fem_thermal.solvers.setting import Setting
 
 type Progress = Callable[[str, float], None]
 
@@ -41,7 +36,6 @@ class Solves:
         self._checkpoints = Checkpoints(sink.checkpoint_folder, comm, resume)
         self._model: Model | None = None
         self._earlier: Trace | None = None
-        self.ablates = ablates(setting.case)
         self.use(setting.mesher)
         self._meshes = {setting.degree: setting.mesh}
 
@@ -65,7 +59,9 @@ class Solves:
             model = self._model_on(mesh)
             gauge, near_corners = Gauge(setting.case, setting.datum), cells_near(mesh, setting.corners)
             sink = self._sink if is_reported else None
-            new_recorder = partial(Recorder, model, gauge, near_corners, setting.schedule.output_times, sink)
+            new_recorder = partial(
+                self._recorder_type(), model, gauge, near_corners, setting.schedule.output_times, sink
+            )
             task = Task(
                 setting,
                 model,
@@ -85,17 +81,26 @@ class Solves:
             if self._model:
                 self._model.close()
             self._model = None
-            case, datum = self.setting.case, self.setting.datum
-            # Ranks that share a small mesh do little but wait for one another, so each solves all of it.
-            is_split = len(mesh.points) >= int(os.environ.get("FEM_THERMAL_SPLIT_FROM", _SPLIT_FROM))
-            if self.ablates:
-                assert isinstance(self.mesher, LayeredMesher)
-                skins = heated_depths(case, self.setting.schedule.sample_times, datum)
-                self._model = AblatingModel(case, mesh, datum, Stack(case, self.mesher, mesh.degree, skins))
-            else:
-                self._model = Model(case, mesh, self._comm if is_split else MPI.COMM_SELF, datum)
+            self._model = self._new_model(mesh)
             self._model.writes_fields = self._model.domain.comm.size > 1 or self._comm.rank == 0
         return self._model
+
+    def _new_model(self, mesh: Mesh) -> Model:
+        setting = self.setting
+        if setting.ablates:
+            from fem_thermal.physics.ablation.model import AblatingModel
+
+            return AblatingModel(setting.case, self.mesher, mesh, setting.datum, setting.skins)
+        # Ranks that share a small mesh do little but wait for one another, so each solves all of it.
+        is_split = len(mesh.points) >= int(os.environ.get("FEM_THERMAL_SPLIT_FROM", _SPLIT_FROM))
+        return Model(setting.case, mesh, self._comm if is_split else MPI.COMM_SELF, setting.datum)
+
+    def _recorder_type(self) -> type[Recorder]:
+        if self.setting.ablates:
+            from fem_thermal.results.ablation_recorder import AblationRecorder
+
+            return AblationRecorder
+        return Recorder
 
     def summary(self, trace: Trace, assessment: Assessment | None) -> dict[str, Any]:
         case = self.setting.case
@@ -103,5 +108,7 @@ class Solves:
             case, self.mesh(trace.degree), self.setting.schedule.output_times, trace, assessment
         )
         if trace.ablation:
+            from fem_thermal.results.ablation_summary import add_ablation
+
             add_ablation(summary, case, trace, assessment, self.setting.datum)
         return summary

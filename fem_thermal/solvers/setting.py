@@ -31,6 +31,11 @@ class Setting:
     mesher: Mesher
     mesh: Mesh  # of `mesher`, in `degree`
     corners: tuple[Corner, ...]
+    skins: dict[str, float]  # the heated depth of each layer that ablation may bare
+
+    @property
+    def ablates(self) -> bool:
+        return _ablates(self.case)
 
 
 def default_degree(case: Case) -> int:
@@ -38,14 +43,14 @@ def default_degree(case: Case) -> int:
     curved."""
     if case.geometry.kind == "hemispherical_shell":
         lowest, raised_below = 5, (3e-4, 3e-5)
-    elif case.geometry.infinite and not ablates(case):
+    elif case.geometry.infinite and not _ablates(case):
         lowest, raised_below = 5, (3e-5, 0.0)
     else:
         lowest, raised_below = 4, (3e-5, 3e-6)
     return lowest + sum(case.analysis.tolerance < step for step in raised_below)
 
 
-def ablates(case: Case) -> bool:
+def _ablates(case: Case) -> bool:
     return any(load.kind == "ablation" for load in case.boundaries.values())
 
 
@@ -74,7 +79,7 @@ def prepare(case: Case) -> Setting:
             f"would take more than the limit of {MAX_STEPS // 2:,} steps; lengthen it", "analysis.time_step"
         )
     times = schedule.sample_times
-    duration, skins = analysis.end or np.inf, heated_depths(case, times, datum) if ablates(case) else {}
+    duration, skins = analysis.end or np.inf, heated_depths(case, times, datum) if _ablates(case) else {}
     demands = Demands(degree, analysis.tolerance, schedule.shortest_time, times, datum, skins, duration)
     mesher = first_mesher(case, shape, demands) if shape else fitted(mesher, case, demands)
     mesh = mesher.mesh(degree)
@@ -91,7 +96,7 @@ def prepare(case: Case) -> Setting:
             "use a coarser one, or a lower mesh.degree",
             "geometry",
         )
-    return Setting(case, schedule, datum, hottest, degree, mesher, mesh, corners)
+    return Setting(case, schedule, datum, hottest, degree, mesher, mesh, corners, skins)
 
 
 def _landmarks(mesh: Mesh) -> Floats:

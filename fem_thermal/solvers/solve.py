@@ -106,7 +106,7 @@ def _round(solves: Solves, number: int, control: Control) -> tuple[Assessment, C
         else:
             other_steps = run("choosing the steps", low, control)
             # A receding surface meets its events at other times in each solve, so each finds its own steps.
-            plan = None if solves.ablates else other_steps.plan
+            plan = None if setting.ablates else other_steps.plan
             control = _finer(replace(control, plan=plan, span=other_steps.span or None))
     other_degree = run("checking the mesh", other, control)
     reported = run("solving", degree, control, is_reported=True)
@@ -163,7 +163,7 @@ def _refine(solves: Solves) -> Outcome:
 
 def _work(solves: Solves, unknowns: float, steps: float) -> float:
     """A step costs as much again as 1500 unknowns, and ten times as much if the surface recedes."""
-    return (unknowns + 1500) * steps * (10 if solves.ablates else 1)
+    return (unknowns + 1500) * steps * (10 if solves.setting.ablates else 1)
 
 
 def _round_entry(assessment: Assessment) -> dict[str, Any]:

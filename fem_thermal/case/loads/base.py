@@ -71,6 +71,15 @@ class Load(Section):
         """Whether this load can fix the level of a steady temperature."""
         return False
 
+    @property
+    def ignores_temperature(self) -> bool:
+        return self.is_linear and not self.anchors_temperature
+
+    @property
+    def varies_in_time(self) -> bool:
+        """Whether the flux at a given temperature may change."""
+        return True
+
     def flux_into(self, s: SurfaceState) -> Floats:
         """W/m² into the body."""
         raise TypeError(f"a {self.kind} load is a constraint, and has no flux of its own")

@@ -27,6 +27,10 @@ class Flux(Load):
     def anchors_temperature(self) -> bool:
         return "T" in self.flux.variables
 
+    @property
+    def varies_in_time(self) -> bool:
+        return "t" in self.flux.variables
+
     def flux_into(self, s: SurfaceState) -> Floats:
         return at_every_point(s.value(self.flux), s)
 

@@ -34,7 +34,9 @@ class AblatingHeat(HeatProblem):
     ) -> None:
         super().__init__(case, domain, interfaces, datum)
         self.is_linear, self.stack, self.layers = False, stack, ablating_layers(case, datum)
-        self._points = self._to_points.argmax(axis=0)  # the node at each quadrature point
+        # The node at each quadrature point.
+        self._points = domain.grid_cell.kept[self.space.to_points.argmax(axis=0)]
+        self._point_nodes = self.space.cell_nodes[:, self._points]
         self._spines, self.cell_layers = stack.spines[domain.cells], stack.layers[domain.cells]
         self.node_spines = np.empty(self.space.node_count, dtype=int)
         self.node_spines[self.space.cell_nodes] = self._spines
@@ -83,13 +85,16 @@ class AblatingHeat(HeatProblem):
         self._first_z = self.domain.node_positions[:, points, 1]
         self._first_volumes = self.volumes if self.sources else None
         self._shape = {"slope": np.zeros_like(self._first_z), "z": self._first_z}
-        point_of_node = np.argsort(points)
+        point_of_node = self.space.to_points.argmax(axis=1)[self.domain.grid_cell.spread]
         self._moving_loads = [
             (applied, (s.cells[:, None], point_of_node[s.cell_columns[:, s.basis.argmax(axis=1)]]))
             for applied, s in ((applied, applied.surface) for applied in self.loads if applied.face != "back")
         ]
         quantities = [q for applied in self.loads for q in applied.load.quantities()]
         self._needs_heights = bool(self.sources) or any(q.variables & {"z", "theta"} for q in quantities)
+        self._given_loads_move = self._needs_heights or any(
+            applied.face == "edge" or not applied.load.is_beam for applied in self._given
+        )
 
     def _top_nodes(self, layer: int) -> Ints:
         stack = self.stack
@@ -148,6 +153,8 @@ class AblatingHeat(HeatProblem):
                 self._lift * self.stack.slopes(left).reshape(len(left), -1)[:, self._slope_entry]
             ).sum(axis=0)
         self._last_bulk = None
+        if self._given_loads_move:
+            self._last_given = None
         if self._needs_heights:
             spines = self._spines[:, self._points]
             self._shape["z"] = self._first_z - (self._lift * (self.stack.whole() - left)[:, spines]).sum(
@@ -168,29 +175,29 @@ class AblatingHeat(HeatProblem):
                 gone = (self.most_left(stage) if stage else now)[
                     upper, self.node_spines[contact.first.nodes]
                 ] == 0
-                through_film = self.conductivities[upper](np.array([self.datum])) / self.stack.films[upper]
+                through_film = self.conductivity.laws[upper](np.array([self.datum])) / self.stack.films[upper]
                 contact.bypass = through_film * np.rint(gone @ contact.first.basis.T)
 
     def _fill(self, inputs: dict[str, Floats], state: Floats) -> Floats:
-        nodal = self.nodal(state)
+        nodal = state[self.space.grid_nodes]
         inputs["temperature"][:] = nodal - nodal[:, :1]
         for name in inputs.keys() & self._shape.keys():
             inputs[name][:] = self._shape[name]
         solid = self._solid(state, self._points)
-        self._overheat = nodal[:, self._points] - solid
+        self._overheat = state[self._point_nodes] - solid
         return solid
 
     def enthalpy(self, temperature: Floats) -> Floats:
         """A film goes on storing heat past its ablation temperature, with the capacity it had there."""
         enthalpy = super().enthalpy(temperature)
         if self._overheat.any():
-            enthalpy += self._overheat * self.domain.by_region(self.capacities, temperature)
+            enthalpy += self._overheat * self.capacity(temperature)
         return enthalpy
 
     def temperature_tangent(self, state: Floats, stage: Stage) -> tuple[Floats, Ints, Ints]:
         """With the shape held, as compressed rows: values, columns and row starts."""
         self._move(state, stage)
-        capacity = self.domain.by_region(self.capacities, self._solid(state, self._points))
+        capacity = self.capacity(self._solid(state, self._points))
         self._tangent.inputs["advection"][:] = stage.inflow * capacity * self._shape["speed"]
         self._assemble_tangent(state, stage)
         return self.system.matrix.getValuesCSR()[::-1]

@@ -8,7 +8,8 @@ from mpi4py import MPI
 
 from fem_thermal.arrays import Floats, Ints
 from fem_thermal.case import Case
-from fem_thermal.geometry.mesh import Mesh
+from fem_thermal.geometry.layered_mesher import LayeredMesher
+from fem_thermal.geometry.mesh import Mesh, Mesher
 from fem_thermal.physics.ablation.heat import AblatingHeat
 from fem_thermal.physics.ablation.stack import Stack
 from fem_thermal.physics.model import Model
@@ -23,14 +24,15 @@ class AblatingModel(Model):
 
     heat: AblatingHeat
 
-    def __init__(self, case: Case, mesh: Mesh, datum: float, stack: Stack) -> None:
-        self.stack = stack
+    def __init__(self, case: Case, mesher: Mesher, mesh: Mesh, datum: float, skins: dict[str, float]) -> None:
+        assert isinstance(mesher, LayeredMesher), "only a coating may ablate"
+        self.stack = stack = Stack(case, mesher, mesh.degree, skins)
         self.receding_regions = frozenset(mesh.regions[: stack.count])
         super().__init__(case, mesh, MPI.COMM_SELF, datum)
-        self._stressed_shape: Floats | None = None
+        self._stressed_shape: Floats = np.empty(0)
 
     def _heat_mesh(self, mesh: Mesh) -> Mesh:
-        return replace(mesh, least_radius=0.03 * self.stack.radii[1])
+        return replace(mesh, least_radius=0.03 * self.stack.first_gap)
 
     def _heat_problem(self, interfaces: list[Ints], datum: float) -> AblatingHeat:
         return AblatingHeat(self.case, self.domain, interfaces, datum, self.stack)
@@ -42,7 +44,7 @@ class AblatingModel(Model):
 
     def snapshot(self, moment: Moment) -> Snapshot:
         stack, first, left = self.stack, self.mesh.cell_points, self.heat.left(moment.state)
-        if self.elastic and not np.array_equal(left, self._stressed_shape):  # type: ignore[arg-type]
+        if self.elastic and not np.array_equal(left, self._stressed_shape):
             domain, self._stressed_shape = self.elastic.domain, left
             domain.move(stack.cell_points(first, left, _LEAST_ROW * self.mesh.extent)[domain.cells])
             self.elastic.moved()

@@ -35,10 +35,11 @@ class Stack:
         self._derivative = line.gradients(self._line_nodes)[0][:, self._order]
         self._widths = np.diff(mesher.along) * shape.length
         self.column_spines: Ints = degree * np.arange(columns)[:, None] + np.arange(degree + 1)
-        self.radii = np.empty(degree * columns + 1)
-        self.radii[self.column_spines] = mesher.along[:-1, None] * shape.length + np.outer(
-            self._widths, self._line_nodes
-        )
+        radii = mesher.along[:-1, None] * shape.length + np.outer(self._widths, self._line_nodes)
+        self.first_gap = float(radii[0, 1])  # between the axis and the next nodes
+        self.radii = np.append(0.0, radii[:, 1:])
+        if case.geometry.infinite:  # it recedes evenly, so one spine stands for all
+            self.column_spines, self.radii = 0 * self.column_spines, self.radii[:1]
 
         nodes = field_basis("quadrilateral", degree).nodes
         self.node_steps = np.abs(nodes[:, :, None] - self._line_nodes[:, 0]).argmin(axis=2)  # (nodes, 2)
