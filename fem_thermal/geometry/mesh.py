@@ -56,6 +56,11 @@ class Mesh:
         return float(np.ptp(self.bounds, axis=0).max())
 
     @property
+    def unknowns(self) -> int:
+        """Of the temperature. A strip has them along one side only."""
+        return len(self.cells) * self.degree + 1 if self.strip_width else len(self.points)
+
+    @property
     def named_faces(self) -> dict[str, Ints]:
         return {name: facets for name, facets in self.faces.items() if name not in STRIP_SIDES}
 

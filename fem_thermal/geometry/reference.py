@@ -77,21 +77,25 @@ class ReferenceCell:
         return np.stack([gradient @ local for gradient in self.geometry.gradients(at)], axis=-1)
 
     @cached_property
-    def _highest_modes(self) -> tuple[Floats, Floats]:
-        nodes, degree = self.field.nodes, self.degree
+    def _modes(self) -> list[tuple[Floats, Floats]]:
+        """By degree, and along each reference direction: from nodal values to those Legendre modes."""
+        nodes, degrees = self.field.nodes, range(self.degree + 1)
         if self.cell_type == "triangle":
             modes = basix.tabulate_polynomials(
-                basix.PolynomialType.legendre, basix.CellType.triangle, degree, nodes
+                basix.PolynomialType.legendre, basix.CellType.triangle, self.degree, nodes
             )
-            highest = np.linalg.inv(modes / np.abs(modes).max(axis=1, keepdims=True))[:, -degree - 1 :]
-            return highest, highest
-        modes = np.polynomial.legendre.legvander2d(2 * nodes[:, 0] - 1, 2 * nodes[:, 1] - 1, (degree, degree))
-        coefficients = np.linalg.inv(modes.T).reshape(-1, degree + 1, degree + 1)
-        return coefficients[:, -1, :].copy(), coefficients[:, :, -1].copy()
+            coefficients = np.linalg.inv(modes / np.abs(modes).max(axis=1, keepdims=True))
+            groups = np.split(coefficients, [k * (k + 1) // 2 for k in degrees[1:]], axis=1)
+            return [(group, group) for group in groups]
+        x, y = 2 * nodes.T - 1
+        modes = np.polynomial.legendre.legvander2d(x, y, (self.degree, self.degree))
+        coefficients = np.linalg.inv(modes.T).reshape(-1, len(degrees), len(degrees))
+        return [(coefficients[:, k, :].copy(), coefficients[:, :, k].copy()) for k in degrees]
 
-    def roughness(self, nodal: Floats) -> Floats:
-        """Size of the highest Legendre modes along each reference direction: (..., nodes) -> (..., 2)."""
-        return np.stack([np.abs(nodal @ modes).sum(axis=-1) for modes in self._highest_modes], axis=-1)
+    def roughness(self, nodal: Floats, below: int = 0) -> Floats:
+        """Size of the highest Legendre modes along each reference direction, or of those some degrees
+        `below`: (..., nodes) -> (..., 2)."""
+        return np.stack([np.abs(nodal @ modes).sum(axis=-1) for modes in self._modes[-1 - below]], axis=-1)
 
 
 reference_cell = cache(ReferenceCell)

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
+
+import numpy as np
 
 from fem_thermal.arrays import Floats
 
@@ -42,7 +45,7 @@ class Average:
         return self.parts[0][0].time
 
     def mean(self, load: Callable[[Instant], Floats]) -> Floats:
-        return sum(share * load(instant) for instant, share in self.parts)  # type: ignore[return-value]
+        return reduce(np.add, (share * load(instant) for instant, share in self.parts))
 
 
 type When = Instant | Average

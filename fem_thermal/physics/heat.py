@@ -14,7 +14,7 @@ from fem_thermal.geometry.layered import layered_shape
 from fem_thermal.physics import heat_forms
 from fem_thermal.physics.assembly import Assembler, Space
 from fem_thermal.physics.boundaries import AppliedLoad, Contact, HeldFace
-from fem_thermal.physics.clock import TIME_ZERO, When
+from fem_thermal.physics.clock import When
 from fem_thermal.physics.domain import Domain
 from fem_thermal.physics.linear import LinearSystem
 from fem_thermal.physics.properties import Law, slope
@@ -120,10 +120,11 @@ class HeatProblem:
     def at_points(self, state: Floats) -> Floats:
         return state[self.space.grid_nodes] @ self.space.to_points
 
-    def initial_storage(self, state: Floats, temperature: Quantity) -> Floats:
-        """Integrated from the given field itself, which a state cannot follow where it jumps."""
-        if not temperature.variables:
-            return self.evaluate(state, TIME_ZERO).storage
+    def initial_storage(self, temperature: Quantity) -> Floats | None:
+        """Integrated from the given field itself, which a state cannot follow where it jumps; None if the
+        state's own storage serves."""
+        if self.at_nodes or not temperature.variables:
+            return None
         r, z = np.moveaxis(self.domain.positions(self.space.points), -1, 0)
         self._balance.inputs["enthalpy"][:] = self.enthalpy(temperature(t=0.0, r=r, z=z) + np.zeros_like(r))
         return self._balance.vector()[0::2]
@@ -223,10 +224,8 @@ class HeatProblem:
             return 1.0
         temperature = self.at_points(state)
         capacity, slack = self.capacity(temperature), 1e-6 * self.datum
-        at_this_capacity = capacity * (np.abs(temperature - self.datum) + slack)
-        return self.domain.largest(
-            at_this_capacity / (np.abs(self._enthalpy(temperature)) + capacity * slack)
-        )
+        rise, enthalpy = np.abs(temperature - self.datum), np.abs(self._enthalpy(temperature))
+        return self.domain.largest(capacity * (rise + slack) / (enthalpy + capacity * slack))
 
     def safe_share(self, state: Floats, correction: Floats) -> float:
         """How much of a correction to take, so that no temperature more than triples or falls to a third."""

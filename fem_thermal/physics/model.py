@@ -61,7 +61,7 @@ class Model:
 
     @property
     def size(self) -> int:
-        return self.heat.size if self.heat else len(self.mesh.points)
+        return self.heat.size if self.heat else self.mesh.unknowns
 
     @property
     def has_timed_stress_loads(self) -> bool:

@@ -48,12 +48,16 @@ class Sampler:
         local = domain.local_index[np.array([location.cell for location in locations], dtype=int)]
         self._mine = np.flatnonzero(local >= 0)
         self.cells = local[self._mine]
-        points = np.reshape([locations[k].reference for k in self._mine], (-1, 2))
+        self.places = points = np.reshape([locations[k].reference for k in self._mine], (-1, 2))
         field = domain.reference.field
         self._basis = field.values(points) if len(points) else np.empty((0, len(field.nodes)))
 
     def __call__(self, nodal: Floats) -> Floats:
         """(len(self.cells), ..., nodes) -> (points, ...)"""
-        values = np.zeros((len(self.locations), *nodal.shape[1:-1]))
-        values[self._mine] = np.einsum("p...n,pn->p...", nodal, self._basis)
+        return self.shared(np.einsum("p...n,pn->p...", nodal, self._basis))
+
+    def shared(self, own: Floats) -> Floats:
+        """Rows for this rank's points -> rows for all."""
+        values = np.zeros((len(self.locations), *own.shape[1:]))
+        values[self._mine] = own
         return self._domain.total(values)

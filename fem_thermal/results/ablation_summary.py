@@ -100,9 +100,9 @@ def _warnings(entry: dict[str, Any], case: Case, trace: Trace, datum: float) -> 
         )
     elif entry["breakthrough_time"] is None and 0 < entry["residue"][-1] < 3 * watch.skin:
         sentences.append(
-            f"A residue of {entry['residue'][-1]:.3g} m of '{layers[0].name}' is left at the deepest "
-            "point. Over a "
-            "good conductor, recession stalls until the layer beneath nears the ablation temperature."
+            f"A residue of {entry['residue'][-1]:.3g} m of '{layers[0].name}' is left at the deepest point. "
+            "Over a good conductor, recession stalls until the layer beneath nears the ablation "
+            "temperature."
         )
     for layer in layers:
         if (hottest := trace.value("temperature", layer.name)) > layer.temperature + 0.02 * (
@@ -110,7 +110,6 @@ def _warnings(entry: dict[str, Any], case: Case, trace: Trace, datum: float) -> 
         ):
             sentences.append(
                 f"'{layer.name}' reaches {hottest:.5g} K beneath the surface, above its ablation "
-                "temperature. Only "
-                "the bare surface recedes here; a real layer would blister or lift off."
+                "temperature. Only the bare surface recedes here; a real layer would blister or lift off."
             )
     return sentences

@@ -14,7 +14,6 @@ from fem_thermal.results.measures import LIMITS, STRESS_PEAKS, TEMPERATURE_PEAKS
 from fem_thermal.results.trace import Trace
 
 _EARLY = 6.0  # halving the steps gains little so soon after a jump, where the first is of first order
-_UNSEEN_MODE = 0.25  # the first mode that a polynomial lacks, as a share of its highest
 
 
 @dataclass(frozen=True)
@@ -125,6 +124,10 @@ class Assessment:
             for is_stress, read in ((False, temperatures), (True, stresses))[: 1 + bool(self.case.stress)]:
                 kind = "stress" if is_stress else "temperature"
                 estimate = self._estimate(f"the {kind} at probe '{name}'", read, is_stress)
+                unseen = np.array(self.reported.series.unseen)[:, k]
+                estimate.space = max(
+                    estimate.space, float((unseen[:, 1:] if is_stress else unseen[:, 0]).max())
+                )
                 if not is_stress:  # however far it had to be held back, it was at least that wrong
                     raw, bounds = temperatures(self.reported), np.transpose(self.reported.series.bounds)
                     estimate.space = max(
@@ -147,7 +150,7 @@ class Assessment:
         # Inside a cell or a step the error changes sign, and two solves can agree by chance.
         low, high = self.reported.series.bounds[-1]
         if estimate.is_stress or low < abs(event.value) < high:
-            estimate.space = max(estimate.space, _UNSEEN_MODE * event.ripple)
+            estimate.space = max(estimate.space, event.unseen)
         estimate.time = max(
             estimate.time * (_EARLY if event.is_early and not self.case.analysis.time_step else 1), event.blur
         )

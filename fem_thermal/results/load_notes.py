@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fem_thermal.case.loads.convection import Convection
 from fem_thermal.physics.heat import HeatProblem
 from fem_thermal.physics.snapshot import Moment
 
@@ -41,12 +42,13 @@ def add_readings(
         readings = applied.load.readings(surface)
         heat, drop = -readings["radiative_flux"], 0 * areas
         gases = [
-            other for other in problem.loads if other.face == applied.face and other.load.kind == "convection"
+            (other.load, other.state(moment.state, moment.instant))
+            for other in problem.loads
+            if other.face == applied.face and isinstance(other.load, Convection)
         ]
-        for gas in gases:
-            state = gas.state(moment.state, moment.instant)
-            heat = heat + gas.load.flux_into(state)
-            drop = drop + (state.value(gas.load.ambient) - state.T) / len(gases)  # type: ignore[attr-defined]
+        for gas, state in gases:
+            heat = heat + gas.flux_into(state)
+            drop = drop + (state.value(gas.ambient) - state.T) / len(gases)
         parts = (1.0, readings["effective_emissivity"], readings["radiative_flux"], heat, drop)
         sums[applied.name] = sums.get(applied.name, 0.0) + np.array([(part * areas).sum() for part in parts])
     for name, local in sums.items():

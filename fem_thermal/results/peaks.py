@@ -19,7 +19,7 @@ class Event:
     value: float
     time: float
     at: tuple[float, float]
-    ripple: float = 0.0  # as in `Found`
+    unseen: float = 0.0  # as in `Found`
     blur: float = 0.0  # how far interpolation in time may have put the value off
     is_early: bool = False  # as in `Candidate`
     roughness: Floats | None = None  # (cells, 2), of the field then
@@ -113,7 +113,7 @@ class PeakFinder:
             found.value,
             end if found.share == 1 else start + found.share * (end - start),
             found.at,
-            found.ripple,
+            found.unseen,
         )
 
     def _confirmed(self, measure: Measure, span: Span, bounds: tuple[float, float], accuracy: float) -> Event:

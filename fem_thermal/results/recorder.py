@@ -17,6 +17,7 @@ from fem_thermal.results.load_notes import LoadNotes, add_readings
 from fem_thermal.results.measures import Gauge
 from fem_thermal.results.peaks import PeakFinder, PeakMemory
 from fem_thermal.results.trace import Series, Trace
+from fem_thermal.results.unseen import exposed_directions, unseen_error
 
 
 @dataclass
@@ -52,6 +53,10 @@ class Recorder:
             domain, gauge, near_corners, model.receding_regions, case.analysis.tolerance, model.snapshot
         )
         self._probes = Sampler(domain, locate_probes(case, model.mesh, strict=False))
+        self._exposed = np.zeros((len(self._probes.cells), 2), dtype=bool)
+        for k, (cell, place) in enumerate(zip(self._probes.cells, self._probes.places, strict=True)):
+            if domain.mesh.regions[domain.cell_regions[cell]] not in model.receding_regions:
+                self._exposed[k] = exposed_directions(domain, domain.cell_points[cell], place)
         self._is_highest = np.array([measure.kind == "temperature" for measure in self._finder.measures])
         self.record = Record(self._finder.memory)
         self._last: Snapshot | None = None
@@ -125,6 +130,7 @@ class Recorder:
             series = record.series
             time = self._times[len(series.probes)]
             series.probes.append(probes)
+            series.unseen.append(self._unseen_at_probes(snapshot))
             self._note_output(moment)
             series.bounds.append(record.bounds.range)
             rough = model.domain.reference.roughness(snapshot.values)
@@ -141,6 +147,11 @@ class Recorder:
         if outputs and storage is not None and model.heat:
             gain = (storage - record.first_storage)[: model.heat.space.node_count]
             record.moved_heat = model.domain.total(float(np.abs(model.heat.space.summed(gain)).sum()))
+
+    def _unseen_at_probes(self, snapshot: Snapshot) -> Floats:
+        probes = self._probes
+        own = unseen_error(self.model.domain, snapshot.values[:, probes.cells], self._exposed)
+        return probes.shared(own.T)
 
     def _note_output(self, moment: Moment) -> None:
         """What else a kind of model keeps of each output time."""

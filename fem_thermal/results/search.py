@@ -9,6 +9,7 @@ from fem_thermal.arrays import Floats, Ints
 from fem_thermal.physics.domain import Domain
 from fem_thermal.physics.snapshot import Snapshot
 from fem_thermal.results.measures import Gauge, Measure, Samples
+from fem_thermal.results.unseen import unseen_at_peak
 
 # Where in a step its snapshots are taken, for a cubic in time.
 STEP_SHARES = (0.0, 0.25, 0.75, 1.0)
@@ -21,8 +22,7 @@ class Found:
     value: float
     share: float  # of the step
     at: tuple[float, float]
-    # The field's highest modes there, unless the place is on the edge of a cell that resolves the field.
-    ripple: float = 0.0
+    unseen: float = 0.0  # the least error that the field's highest modes allow there
 
 
 def in_time(shares: Floats) -> Floats:
@@ -113,12 +113,9 @@ class Search:
         )
         place = reference.geometry.values(places[best : best + 1])[0] @ points
         fields = weights(times[best : best + 1])[0] @ nodal[int(measure.is_stress) :, best]
-        is_inside = (places[best] > 1e-9) & (places[best] < 1 - 1e-9)
-        modes = reference.roughness(fields).max(axis=0)
-        is_unresolved = modes > 0.02 * np.ptp(fields, axis=1).max()
-        ripple = float((modes * (is_inside | is_unresolved)).max() * (1 + 3 * is_unresolved.any()))
+        unseen = unseen_at_peak(self.domain, fields, points, places[best])
         return self._of_all_ranks(
-            Found(float(tops[best]), float(times[best]), _rounded(place, points), ripple)
+            Found(float(tops[best]), float(times[best]), _rounded(place, points), unseen)
         )
 
     def _of_all_ranks(self, found: Found) -> Found:

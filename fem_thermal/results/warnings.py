@@ -24,8 +24,8 @@ def corner_warning(corner: Corner) -> str:
     if corner.faces:
         return (
             f"{where}, so the heat flux there is infinite, and heat_flow through "
-            f"{' and '.join(corner.faces)} "
-            "depends on the mesh. Let the temperatures meet smoothly, or use convection on one face."
+            f"{' and '.join(corner.faces)} depends on the mesh. Let the temperatures meet smoothly, or use "
+            "convection on one face."
         )
     if corner.unbounded:
         return (
@@ -49,10 +49,8 @@ def convergence_warnings(assessment: "Assessment", stopped_by: str) -> list[str]
         worst = rest[0]
         sentences.append(
             f"{_listed([estimate.label for estimate in rest])} did not converge to the tolerance: "
-            f"{stopped_by}. "
-            f"The worst, at {_place(worst.at)}, has {worst.error / worst.allowed:.3g} times the error "
-            "allowed, "
-            f"mostly from the {'mesh' if worst.space > worst.time else 'time steps'}."
+            f"{stopped_by}. The worst, at {_place(worst.at)}, has {worst.error / worst.allowed:.3g} times "
+            f"the error allowed, mostly from the {'mesh' if worst.space > worst.time else 'time steps'}."
         )
     return sentences
 
@@ -72,8 +70,7 @@ def material_warnings(case: Case, trace: "Trace") -> list[str]:
             when = "" if case.analysis.kind == "steady" else f" from t = {first.time:.4g} s"
             sentences.append(
                 f"Region '{region}' yields{when}, first at {_place(first.at)}. Past yield the elastic "
-                "stress is "
-                "no longer real: the true stress is lower there, and permanent strain remains."
+                "stress is no longer real: the true stress is lower there, and permanent strain remains."
             )
     if (lowest := -trace.value("lowest_temperature")) < 0:
         sentences.append(

@@ -88,7 +88,7 @@ def solve_transient(task: Task) -> Trace:
         recorder.resume(record)
     else:
         state = heat.state_from(model.interpolate(initial, 0.0))
-        at = march.start(state, heat.initial_storage(state, initial))
+        at = march.start(state, heat.initial_storage(initial))
         _begin(recorder, at, task)
     for stride in march.strides(at):
         recorder.add(stride)

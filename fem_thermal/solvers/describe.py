@@ -29,7 +29,7 @@ def describe(case: Case) -> dict[str, Any]:
     return {
         "cells": len(mesh.cells),
         "degree": mesh.degree,
-        "dofs": len(mesh.points),
+        "dofs": mesh.unknowns,
         "bounds": np.stack([mesh.points.min(axis=0), mesh.points.max(axis=0)], axis=1).tolist(),
         "regions": {
             name: {"material": material.name, "volume": float(volumes[mesh.cell_regions == k].sum())}

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import reduce
 
 import numpy as np
 
@@ -98,7 +99,7 @@ class March:
                 shocked=shocked,
                 ends_at_jump=is_last and interval.ends_at_jump,
                 outputs=interval.outputs if is_last else 0,
-                heat=sum(step.heat for step in steps),  # type: ignore[arg-type]
+                heat=reduce(np.add, (step.heat for step in steps)),
                 flows=new.flows,
                 storage=new.storage,
             )
@@ -195,9 +196,8 @@ class March:
             # Long enough for the mesh to follow the profile, short enough to be forgotten by the first
             # result.
             accuracy = self.control.step_accuracy
-            settling = problem.settling_time(old.state) * (accuracy / problem.case.analysis.tolerance) ** (
-                1 / 3
-            )
+            tightening = accuracy / problem.case.analysis.tolerance
+            settling = problem.settling_time(old.state) * tightening ** (1 / 3)
             at.size = min(settling, accuracy**0.5 * min(0.3 * interval.length, self.schedule.shortest_time))
         at.size = min(
             at.size, self.schedule.end * self.control.longest_share(problem.case.analysis.tolerance)
@@ -248,7 +248,6 @@ class March:
         lowest, highest = self.problem.temperature_range(level.state)
         return self.problem.fault(level.state, instant) or SolveError(
             f"the heat solve diverged at t = {level.instant.time:.6g} s, with temperatures from "
-            f"{lowest:.6g} to "
-            f"{highest:.6g} K, however short the step. Look for a load that runs away with T, or one that "
-            "switches at a temperature, as a thermostat does: smooth such a switch with tanh"
+            f"{lowest:.6g} to {highest:.6g} K, however short the step. Look for a load that runs away with "
+            "T, or one that switches at a temperature, as a thermostat does: smooth such a switch with tanh"
         )

@@ -92,7 +92,7 @@ class Solves:
 
             return AblatingModel(setting.case, self.mesher, mesh, setting.datum, setting.skins)
         # Ranks that share a small mesh do little but wait for one another, so each solves all of it.
-        is_split = len(mesh.points) >= int(os.environ.get("FEM_THERMAL_SPLIT_FROM", _SPLIT_FROM))
+        is_split = mesh.unknowns >= int(os.environ.get("FEM_THERMAL_SPLIT_FROM", _SPLIT_FROM))
         return Model(setting.case, mesh, self._comm if is_split else MPI.COMM_SELF, setting.datum)
 
     def _recorder_type(self) -> type[Recorder]:

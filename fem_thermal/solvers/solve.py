@@ -87,7 +87,7 @@ def _round(solves: Solves, number: int, control: Control) -> tuple[Assessment, C
     """The reported solve comes last. Returns it assessed, with the control that repeats it."""
     setting, case, degree = solves.setting, solves.setting.case, solves.setting.degree
     # Against a lower degree the estimate is cheap, but far too cautious at the degrees chosen by hand.
-    looks_up = degree == 1 or (case.mesh.degree is not None and len(solves.mesh(degree).points) < 20_000)
+    looks_up = degree == 1 or (case.mesh.degree is not None and solves.mesh(degree).unknowns < 20_000)
     other = degree + 1 if looks_up else degree - 1
     low = min(degree, other)
 

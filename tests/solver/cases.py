@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fem_thermal.runs import solve_quietly
 from fem_thermal.case import from_document
+from fem_thermal.runs import solve_quietly
 
 K, C, E, NU, ALPHA = 20.0, 4e6, 200e9, 0.3, 1e-5
 A = K / C

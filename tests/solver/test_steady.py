@@ -29,6 +29,23 @@ def test_a_source_in_a_rod():
     assert_peak(summary, "temperature", 300 + 1e8 * H**2 / (4 * K))
 
 
+@pytest.mark.parametrize("strength", [0.5, 0.6, 0.625, 0.65, 0.8])
+def test_two_degrees_that_agree_by_chance_do_not_pass_for_convergence(strength):
+    # With λ = c/T, Kirchhoff's transform gives T = T₀ exp(s (R² - r²) / 4c). Its sixth Legendre mode
+    # vanishes among these strengths, so degrees five and six are wrong alike on the axis.
+    summary = solved(
+        tube(bore=0),
+        STEADY | {"tolerance": 1e-5},
+        held("outer", 500),
+        steel={"conductivity": {"formula": "3000/T"}},
+        sources={"s": {"region": "wall", "power_density": strength * 4 * 3000 / H**2}},
+        probes=[[0, 0]],
+    )
+    exact, probe = 500 * np.exp(strength), summary["probes"]["p0"]
+    assert_peak(summary, "temperature", exact)
+    assert abs(probe["temperature"][0] - exact) <= probe["error"]["temperature"]
+
+
 def test_a_tiny_source_on_the_axis_is_found():
     # The centre of a Gaussian source in a full space is p w² / 2λ above the far field.
     source = {"region": "wall", "power_density": {"formula": "1e14*exp(-(r^2 + (z + 0.0041)^2)/1e-5^2)"}}

@@ -111,9 +111,6 @@ class AblatingHeat(HeatProblem):
     def state_from(self, nodal: Floats) -> Floats:
         return np.concatenate([super().state_from(nodal), self._whole.ravel()])
 
-    def initial_storage(self, state: Floats, temperature: object) -> None:  # type: ignore[override]
-        """None: quadrature at the nodes sees nothing but the state."""
-
     def solid_temperature(self, state: Floats) -> Floats:
         """By cell and node, as reported. A last residue, thinner than the heated skin, counts as surface."""
         residue = np.minimum(self.stack.skins, 0.02 * self.stack.thicknesses) * (not self.sources)

@@ -40,9 +40,8 @@ def ablating_layers(case: Case, datum: float) -> list[AblatingLayer]:
         )
         if not removal > sensible:
             raise CaseError(
-                f"is below the {sensible / density:.4g} J/kg that heating to the ablation temperature "
-                "alone takes, "
-                "which it must include; raise it, or give the latent part as enthalpy",
+                f"is below the {sensible / density:.4g} J/kg that heating to the ablation temperature alone "
+                "takes, which it must include; raise it, or give the latent part as enthalpy",
                 f"materials.{material.name}.ablation.effective_enthalpy",
             )
         layers.append(AblatingLayer(layer.name, layer.thickness, ablation.temperature, density, removal))

@@ -1,0 +1,52 @@
+"""The part of a value's error that comparing two degrees cannot show.
+
+Degrees p - 1 and p differ by the mode p. Where that mode happens to vanish, as it does for a field that is
+even or odd across its cell, they agree, and both lack the mode p + 1. That one is foreseen from the decay
+of the modes p - 3 and p - 1.
+"""
+
+import numpy as np
+
+from fem_thermal.arrays import Floats, Mask
+from fem_thermal.physics.domain import Domain
+
+_LEAST_DEGREE = 4
+_SLOWEST_DECAY = 0.1  # over two degrees; a slower one shows in the difference itself
+_SAFETY = 1.5
+_NEXT_MODE = 0.25  # as a share of the highest
+
+
+def _is_inside(place: Floats) -> Mask:
+    """Of its cell, along each reference direction."""
+    return (place > 1e-9) & (place < 1 - 1e-9)
+
+
+def exposed_directions(domain: Domain, cell_points: Floats, place: Floats) -> Mask:
+    """Those whose missing modes show at this place of a cell. They cancel at its edges, unless that edge is
+    the axis, where the radius gives the equations no weight."""
+    reference, exposed = domain.reference, _is_inside(place)
+    r = reference.geometry.values(place[None])[0] @ cell_points[:, 0]
+    if domain.mesh.axisymmetric and r <= 1e-9 * cell_points[:, 0].max():
+        dr, dz = reference.jacobians(cell_points[None], place[None])[0, 0]
+        exposed |= np.abs(dr) > 0.1 * np.abs(dz)
+    return exposed
+
+
+def unseen_error(domain: Domain, nodal: Floats, exposed: Mask) -> Floats:
+    """(..., nodes) and (..., 2) -> (...)"""
+    reference = domain.reference
+    if reference.degree < _LEAST_DEGREE:
+        return np.zeros(nodal.shape[:-1])
+    last, earlier = (reference.roughness(nodal, below) for below in (1, 3))
+    decay = np.minimum(last / np.maximum(earlier, 1e-300), _SLOWEST_DECAY)
+    return _SAFETY * (last * decay * exposed).max(axis=-1)
+
+
+def unseen_at_peak(domain: Domain, nodal: Floats, cell_points: Floats, place: Floats) -> float:
+    """Of (fields, nodes). A peak also moves to wherever the error favours it, so the highest modes count too,
+    unless it is on the edge of a cell that resolves the field."""
+    modes = domain.reference.roughness(nodal).max(axis=0)
+    is_unresolved = modes > 0.02 * np.ptp(nodal, axis=1).max()
+    ripple = (modes * (_is_inside(place) | is_unresolved)).max() * (1 + 3 * is_unresolved.any())
+    foreseen = unseen_error(domain, nodal, exposed_directions(domain, cell_points, place)).max()
+    return float(max(_NEXT_MODE * ripple, foreseen))
