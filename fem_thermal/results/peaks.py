@@ -173,7 +173,8 @@ class PeakFinder:
                 best, blur=self._blur(measure, winner, best.time, bounds), is_early=winner.is_early
             )
             shock = self.memory.shocks.get(measure)
-            if shock and (shock.value, -shock.time) > (best.value, -best.time):
+            # A value that holds from a shock on belongs to the shock, whichever rounding favours.
+            if shock and shock.value + negligible * (shock.time <= best.time) > best.value:
                 best = shock
             values = self.snapshot(winner.moment).values
             rough = roughness(self._domain, values[1:] if measure.is_stress else values[:1])

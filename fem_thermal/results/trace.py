@@ -36,10 +36,12 @@ class Trace:
     dofs: int
     steps: int = 0
     plan: Any = None  # the steps, where the solve chose its own
-    # A periodic state: the cycles it took, how far it may still move, and its temperatures by cell.
+    # A periodic state: the cycles it took, and how far it may still move.
     cycles: int | None = None
     drift: float = 0.0
-    cycle_start: Floats | None = None
+    settled: Floats | None = (
+        None  # a steady or periodic state by cell and node, for the next solve to start from
+    )
     ablation: AblationWatch | None = None
 
     def highest(self, kind: str, region: str | None = None, corners: bool = True) -> Event | None:

@@ -31,7 +31,15 @@ class Task:
     new_recorder: Callable[[], Recorder]
     checkpoints: Checkpoints
     progress: Callable[[float], None]
-    earlier: Trace | None  # on the same cells: a periodic solve starts from it
+    earlier: Trace | None  # on the same cells: a steady or periodic solve starts from it
+
+
+def _earlier_state(task: Task) -> Floats | None:
+    heat, domain, earlier = task.model.heat, task.model.domain, task.earlier
+    if heat is None or earlier is None or earlier.settled is None:
+        return None
+    to_nodes = field_basis(domain.mesh.cell_type, earlier.degree).values(domain.reference.field.nodes)
+    return heat.state_from(earlier.settled[domain.cells] @ to_nodes.T)
 
 
 def _guesses(task: Task) -> list[Floats]:
@@ -46,11 +54,14 @@ def _guesses(task: Task) -> list[Floats]:
 def solve_steady(task: Task) -> Trace:
     heat, recorder = task.model.heat, task.new_recorder()
     assert heat is not None
-    state, balance = steady_state(heat, TIME_ZERO, _guesses(task))
+    earlier = _earlier_state(task)
+    state, balance = steady_state(heat, TIME_ZERO, ([] if earlier is None else [earlier]) + _guesses(task))
     moment, flows = Moment(TIME_ZERO, state), heat.flows(balance, 0.0)
     heat.close()  # the stress needs the room
     recorder.begin(moment, flows, None, outputs=1)
-    return recorder.finish(moment, flows, None)
+    trace = recorder.finish(moment, flows, None)
+    trace.settled = heat.domain.gather(heat.nodal(state))
+    return trace
 
 
 def solve_prescribed(task: Task) -> Trace:
@@ -115,10 +126,7 @@ def solve_periodic(task: Task) -> Trace:
     model, schedule, control = task.model, task.setting.schedule, task.control
     heat, domain = model.heat, model.domain
     assert heat is not None
-    if task.earlier and task.earlier.cycle_start is not None:
-        to_nodes = field_basis(model.mesh.cell_type, task.earlier.degree).values(domain.reference.field.nodes)
-        start = heat.state_from(task.earlier.cycle_start[domain.cells] @ to_nodes.T)
-    else:
+    if (start := _earlier_state(task)) is None:
         start, _ = steady_state(heat, mean_loads(schedule), _guesses(task))
     shooting, drift, allowed, last_flows = Shooting(heat, schedule), np.inf, 0.0, None
     for cycle in range(1, _MOST_CYCLES + 1):
@@ -142,7 +150,7 @@ def solve_periodic(task: Task) -> Trace:
         if recorder and drift <= allowed:
             trace = _finish(recorder, at)
             trace.plan, trace.cycles, trace.drift = trace.plan or control.plan, cycle, drift
-            trace.cycle_start = domain.gather(heat.nodal(following))
+            trace.settled = domain.gather(heat.nodal(following))
             return trace
         if not control.plan and (drift < 0.05 * at.span or cycle > 3):
             # Near the answer the steps stay as they are, or their changes would pass for drift.

@@ -177,4 +177,6 @@ def test_a_driving_temperature_is_not_cut_off_at_its_values_on_the_steps():
 
 def test_a_shock_that_varies_along_the_face_converges():
     chill = held("surface", "300 - 100*exp(-(r/0.01)^2)")
-    assert_peak(solved(plate(radius=4 * H), transient(50, tolerance=1e-4), chill), "lowest_temperature", 200)
+    summary = solved(plate(radius=4 * H), transient(50, tolerance=1e-4), chill)
+    assert_peak(summary, "lowest_temperature", 200)
+    assert summary["peaks"]["lowest_temperature"]["time"] == 0
