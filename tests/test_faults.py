@@ -32,13 +32,13 @@ RUN = ["run", "plate.toml", "--out", "out", "--no-report"]
 OFTEN = {"FEM_THERMAL_CHECKPOINT_SECONDS": "0.02"}
 
 
-# Some 500 steps, with fields written from the first moments on.
+# Some 1000 steps, with fields written from the first moments on.
 LONG = [
     *RUN,
     "--set=boundaries.heating.flux={ formula = '1e5*cos(pi*t)' }",
     "--set=boundaries.heating.period=1",
-    "--set=analysis.end=25",
-    "--set=analysis.output_times=[0.1, 0.2, 2, 5, 10, 15, 20, 25]",
+    "--set=analysis.end=50",
+    "--set=analysis.output_times=[0.1, 0.2, 2, 5, 10, 15, 20, 50]",
 ]
 
 
@@ -152,10 +152,17 @@ def test_input_that_only_the_mesh_shows_to_be_bad_leaves_the_folder_as_it_was(ou
     assert files_in(out) == before and not (out.parent / "new").exists()
 
 
+def has_checkpoint_after(frame):
+    with suppress(FileNotFoundError):
+        checkpoints = (frame.parent.parent / ".checkpoints").glob("rank*")
+        return any(path.stat().st_mtime_ns > frame.stat().st_mtime_ns for path in checkpoints)
+    return False
+
+
 def test_a_killed_run_resumes_to_the_same_answer(out, background):
     whole = background(*LONG, "--out", "whole")
     process = background(*LONG, env=OFTEN)
-    wait_until(lambda: under_way(out)() and (out / "fields/0003.vtu").exists(), process)
+    wait_until(lambda: under_way(out)() and has_checkpoint_after(out / "fields/0001.vtu"), process)
     process.kill()
     finish(process)
     assert summary_in(out)["status"] == "interrupted"
