@@ -26,13 +26,21 @@ def lagrange(cell_type: str, degree: int, components: int) -> ufl.AbstractFinite
     return basix.ufl.element("Lagrange", cell_type, degree, lagrange_variant=variant, shape=shape)
 
 
+@cache
+def _at_quadrature_points(
+    cell_type: str, degree: int, at_nodes: bool, components: int
+) -> ufl.AbstractFiniteElement:
+    shape = (components,) if components > 1 else ()
+    points, weights = quadrature(cell_type, degree, at_nodes)
+    return basix.ufl.quadrature_element(cell_type, shape, points=points, weights=weights)
+
+
 class Symbols:
     """The vocabulary in which a weak form is written."""
 
     def __init__(self, cell_type: str, geometry_degree: int, degree: int, at_nodes: bool) -> None:
-        self._cell_type, self._degree = cell_type, degree
+        self._cell_type, self._degree, self._at_nodes = cell_type, degree, at_nodes
         self._domain = form_domain(cell_type, geometry_degree)
-        self._rule = quadrature(cell_type, degree, at_nodes)
         self.names: dict[ufl.Coefficient, str] = {}
         # (0, 2π) for a body of revolution and (1, 0) for a planar one.
         self.measure = ufl.Constant(self._domain, shape=(2,))
@@ -54,9 +62,7 @@ class Symbols:
 
     def data(self, name: str, components: int = 1) -> ufl.Coefficient:
         """Given by its values at the quadrature points."""
-        shape = (components,) if components > 1 else ()
-        points, weights = self._rule
-        element = basix.ufl.quadrature_element(self._cell_type, shape, points=points, weights=weights)
+        element = _at_quadrature_points(self._cell_type, self._degree, self._at_nodes, components)
         return self._named(name, ufl.FunctionSpace(self._domain, element))
 
     def _named(self, name: str, space: ufl.FunctionSpace) -> ufl.Coefficient:

@@ -1,6 +1,7 @@
 """Compiling forms into a cache that survives kills and concurrent runs."""
 
 import fcntl
+import os
 import shutil
 import sysconfig
 from contextlib import suppress
@@ -45,7 +46,7 @@ def _compiler_flags() -> list[str]:
 
 
 def _remove_half_built(folder: Path) -> None:
-    names = {path.name for path in folder.iterdir()}
+    names = set(os.listdir(folder))
     for name in names:
         if name.endswith(".c") and f"{name}.cached" not in names:
             (folder / name).unlink()
