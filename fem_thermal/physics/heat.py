@@ -1,8 +1,5 @@
 """The heat balance of a case on one mesh: d(storage)/dt = inflow."""
 
-from dataclasses import dataclass
-from functools import partial
-
 import numpy as np
 
 from fem_thermal.arrays import Floats, Ints
@@ -10,39 +7,18 @@ from fem_thermal.case import Case
 from fem_thermal.case.formula.tree import number
 from fem_thermal.case.quantity import Quantity
 from fem_thermal.errors import CaseError
-from fem_thermal.geometry.layered import layered_shape
 from fem_thermal.physics import heat_forms
 from fem_thermal.physics.assembly import Assembler, Space
-from fem_thermal.physics.boundaries import AppliedLoad, Contact, HeldFace
+from fem_thermal.physics.boundary import Boundary
 from fem_thermal.physics.clock import When
 from fem_thermal.physics.domain import Domain
 from fem_thermal.physics.linear import LinearSystem
 from fem_thermal.physics.properties import Law, slope
 from fem_thermal.physics.region_laws import RegionIntegrals, RegionLaws
+from fem_thermal.physics.sources import Sources
+from fem_thermal.physics.stage import Balance, Stage
 
 _NO_CAPACITY = Quantity(number(0.0))
-
-
-@dataclass(slots=True)
-class Balance:
-    """Vectors by test function. Under MPI each rank holds its share of a node that several touch."""
-
-    storage: Floats
-    inflow: Floats
-    flows: Floats  # watts in through each face by its loads, then from sources, then all their magnitudes
-
-
-@dataclass(slots=True, eq=False)
-class Stage:
-    """The equation  storage · (Storage - target) = inflow · Inflow(when)."""
-
-    when: When
-    storage: float
-    inflow: float
-    target: Floats | float = 0.0
-
-    def residual(self, balance: Balance) -> Floats:
-        return self.storage * (balance.storage - self.target) - self.inflow * balance.inflow
 
 
 class HeatProblem:
@@ -58,9 +34,15 @@ class HeatProblem:
         self.space = space = Space(domain, domain.mesh.degree, at_nodes=self.at_nodes)
         self.size = space.index_map.size_global
         self._read_materials()
-        self._attach_loads(interfaces)
+        self.boundary = boundary = Boundary(case, space, interfaces)
+        self.sources = Sources(case, space) if case.sources else None
+        self.is_linear = boundary.is_linear and not (
+            self.conductivity.varies
+            or self.capacity.varies
+            or (self.sources and self.sources.feel_temperature)
+        )
         self._balance, self._tangent = (Assembler(form, space) for form in self.forms)
-        self.system = LinearSystem(space, self._tangent, [contact.nodes for contact in self.contacts])
+        self.system = LinearSystem(space, self._tangent, [contact.nodes for contact in boundary.contacts])
         self._last_bulk: tuple[Floats, Floats] | None = None
 
     def _read_materials(self) -> None:
@@ -69,41 +51,6 @@ class HeatProblem:
         stores = self.case.analysis.kind != "steady"
         self.capacity = RegionLaws(domain, [Law(m.capacity if stores else _NO_CAPACITY) for m in materials])
         self._enthalpy = RegionIntegrals(self.capacity, domain, self.datum)
-
-    def _attach_loads(self, interfaces: list[Ints]) -> None:
-        case, domain, space, shape = self.case, self.domain, self.space, layered_shape(self.case)
-        self.faces = list(domain.mesh.named_faces)
-        placed = [(name, load, face) for name, load in case.boundaries.items() for face in load.on]
-        self.loads = [
-            AppliedLoad(*entry, space, shape)
-            for entry in placed
-            if entry[1].kind not in ("temperature", "ablation")
-        ]
-        self._given = [applied for applied in self.loads if applied.load.ignores_temperature]
-        self._responsive = [applied for applied in self.loads if applied not in self._given]
-        self._given_vary = any(applied.load.varies_in_time for applied in self._given)
-        self._last_given: tuple[When, Floats, Floats] | None = None
-        self.held = [HeldFace(*entry, space) for entry in placed if entry[1].kind == "temperature"]
-        held_length = sum((face.shares for face in self.held), np.zeros(space.node_count))
-        self.fixed = np.flatnonzero(held_length)
-        self._reaction_shares = [face.shares[face.nodes] / held_length[face.nodes] for face in self.held]
-        self.contacts = [
-            Contact(contact.conductance, facets, space)
-            for contact, facets in zip(case.contacts.values(), interfaces, strict=True)
-        ]
-        self.sources = [
-            (source, domain.region_cells[domain.mesh.regions.index(source.region)])
-            for source in case.sources.values()
-        ]
-        if self.sources:
-            self.points = domain.positions(space.points)
-            self.volumes = domain.volumes(space.points, space.weights)
-        self.is_linear = (
-            not (self.conductivity.varies or self.capacity.varies)
-            and all(applied.load.is_linear for applied in self.loads)
-            and not any(contact.conductance.variables & {"T", "t"} for contact in self.contacts)
-            and not any("T" in source.power_density.variables for source, _ in self.sources)
-        )
 
     def state_from(self, nodal: Floats) -> Floats:
         """A continuous state from values at each cell's nodes."""
@@ -132,48 +79,10 @@ class HeatProblem:
     def enthalpy(self, temperature: Floats) -> Floats:
         return self._enthalpy(temperature)
 
-    def power_density(self, temperature: Floats, when: When) -> Floats:
-        total = np.zeros_like(temperature)
-        for source, cells in self.sources:
-            r, z = self.points[cells, :, 0], self.points[cells, :, 1]
-            power = partial(source.power_density, T=temperature[cells], r=r, z=z)
-            total[cells] += when.mean(lambda instant: power(t=instant.load_time(source.period)))  # noqa: B023
-        return total
-
-    def constrained(self, state: Floats, when: When) -> Floats:
-        """The state with its prescribed temperatures in place."""
-        for face in self.held:
-            values = face.values(when)
-            if (state[face.nodes] != values).any():
-                state = state.copy()
-                state[face.nodes] = values
-        return state
-
     def evaluate(self, state: Floats, when: When) -> Balance:
-        given, flows = self._given_loads(state, when)
-        both = self._bulk(state, when, flows := flows.copy())
-        inflow = both[1::2] + given
-        self._add_loads(self._responsive, state, when, inflow, flows)
-        for contact in self.contacts:
-            inflow += contact.heat(state, when)
-        return Balance(both[0::2], inflow, flows)
-
-    def _given_loads(self, state: Floats, when: When) -> tuple[Floats, Floats]:
-        """The inflow and flows of the loads that ignore the temperature, kept while they stay the same."""
-        if self._last_given is None or (self._given_vary and self._last_given[0] is not when):
-            inflow, flows = np.zeros(self.space.node_count), np.zeros(len(self.faces) + 2)
-            self._add_loads(self._given, state, when, inflow, flows)
-            self._last_given = (when, inflow, flows)
-        return self._last_given[1:]
-
-    def _add_loads(
-        self, loads: list[AppliedLoad], state: Floats, when: When, inflow: Floats, flows: Floats
-    ) -> None:
-        for applied in loads:
-            heat = applied.heat(state, when)
-            inflow += applied.surface.integrate(heat)
-            flows[self.faces.index(applied.face)] += heat.sum()
-            flows[-1] += np.abs(heat).sum()
+        inflow, flows = self.boundary.inflow(state, when)
+        both = self._bulk(state, when, flows)
+        return Balance(both[0::2], inflow + both[1::2], flows)
 
     def _bulk(self, state: Floats, when: When, flows: Floats) -> Floats:
         if self._last_bulk and self._last_bulk[0] is state and not self.sources:
@@ -183,8 +92,8 @@ class HeatProblem:
         inputs["conductivity"][:] = self.conductivity(temperature)
         inputs["enthalpy"][:] = self.enthalpy(temperature)
         if self.sources:
-            inputs["source"][:] = self.power_density(temperature, when)
-            heat = inputs["source"] * self.volumes
+            inputs["source"][:] = self.sources.power_density(temperature, when)
+            heat = inputs["source"] * self.sources.volumes
             flows[-2:] += heat.sum(), np.abs(heat).sum()
         self._last_bulk = (state, self._balance.vector())
         return self._last_bulk[1]
@@ -199,7 +108,7 @@ class HeatProblem:
     def linearise(self, state: Floats, stage: Stage) -> None:
         """Prepare `correction`."""
         self._assemble_tangent(state, stage)
-        self.system.factor(self.fixed)
+        self.system.factor(self.boundary.fixed)
 
     def _assemble_tangent(self, state: Floats, stage: Stage) -> None:
         when, storage, inflow = stage.when, stage.storage, stage.inflow
@@ -208,14 +117,9 @@ class HeatProblem:
         inputs["conductivity"][:] = inflow * self.conductivity(temperature)
         inputs["conductivity_slope"][:] = inflow * self.conductivity.slope(temperature)
         inputs["capacity"][:] = storage * self.capacity(temperature) if storage else 0.0
-        if any("T" in source.power_density.variables for source, _ in self.sources):
-            inputs["capacity"] -= inflow * slope(lambda T: self.power_density(T, when), temperature)
-        blocks = [
-            (applied.surface.nodes, inflow * applied.surface.blocks(applied.conductances(state, when)))
-            for applied in self._responsive
-        ]
-        blocks += [(contact.nodes, inflow * contact.blocks(state, when)) for contact in self.contacts]
-        self.system.assemble(blocks)
+        if (sources := self.sources) and sources.feel_temperature:
+            inputs["capacity"] -= inflow * slope(lambda T: sources.power_density(T, when), temperature)
+        self.system.assemble([(nodes, inflow * block) for nodes, block in self.boundary.blocks(state, when)])
 
     def capacity_excess(self, state: Floats) -> float:
         """The most by which the capacity exceeds its mean since the datum: an error of a kelvin on a peak of
@@ -255,7 +159,7 @@ class HeatProblem:
         """How long heat takes to cross the cells on the loaded faces."""
         domain, temperature = self.domain, self.nodal(state).mean(axis=1, keepdims=True)
         slowness = self.capacity(temperature) / self.conductivity(temperature)
-        surfaces = [applied.surface for applied in self.loads] + [face.surface for face in self.held]
+        surfaces = [load.surface for load in self.boundary.loads] + [f.surface for f in self.boundary.held]
         times = [
             slowness[s.cells, 0] * (domain.areas[s.cells] / s.lengths.sum(axis=1)) ** 2 for s in surfaces
         ]
@@ -268,17 +172,6 @@ class HeatProblem:
     def passes_event(self, before: Floats, after: Floats) -> bool:
         return False
 
-    def flows(self, balance: Balance, storing: Floats | float) -> Floats:
-        """`balance.flows` with the heat that holds the prescribed temperatures, given d(storage)/dt."""
-        if not self.held:
-            return balance.flows
-        flows, reaction = balance.flows.copy(), storing - balance.inflow
-        for face, shares in zip(self.held, self._reaction_shares, strict=True):
-            heat = reaction[face.nodes] * shares
-            flows[self.faces.index(face.face)] += heat.sum()
-            flows[-1] += np.abs(heat).sum()
-        return flows
-
     def forget_faults(self) -> None:
         self.conductivity.forget_faults()
         self.capacity.forget_faults()
@@ -286,14 +179,8 @@ class HeatProblem:
     def fault(self, state: Floats, when: When) -> CaseError | None:
         """The input to blame if a solve has failed; the same on every rank."""
         found = [self.conductivity.fault(), self.capacity.fault()]
-        broken = [
-            f"boundaries.{applied.name}"
-            for applied in self.loads
-            if not np.isfinite(applied.heat(state, when)).all()
-        ]
-        broken += [face.temperature.key for face in self.held if not np.isfinite(face.values(when)).all()]
-        broken += [c.conductance.key for c in self.contacts if not np.isfinite(c.heat(state, when)).all()]
-        if self.sources and not np.isfinite(self.power_density(self.at_points(state), when)).all():
+        broken = self.boundary.broken_keys(state, when)
+        if self.sources and not np.isfinite(self.sources.power_density(self.at_points(state), when)).all():
             broken.append("sources")
         found += [
             CaseError(f"has no valid value at t = {when.time:.6g} s; mend its formula", key) for key in broken

@@ -7,7 +7,7 @@ For every test function v, with the weight w = 2πr in a body of revolution:
     d/dt ∫ H v w dx  =  ∫ (s v - λ grad T · grad v) w dx  +  ∫ q v w ds
          storage                        inflow
 
-The faces' term q is in boundaries.py.
+The faces' term q is in face_terms.py.
 """
 
 import ufl

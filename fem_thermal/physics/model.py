@@ -100,7 +100,7 @@ class Model:
             return self.interpolate(analysis.initial_temperature, 0.0)
         inside_step = moment.rate is None and moment.instant.time > moment.instant.start
         return self.heat.nodal(
-            self.heat.constrained(moment.state, moment.instant) if inside_step else moment.state
+            self.heat.boundary.constrained(moment.state, moment.instant) if inside_step else moment.state
         )
 
     def snapshot(self, moment: Moment) -> Snapshot:
@@ -133,7 +133,7 @@ class Model:
         assert self.heat is not None
         temperature, normals = before.values[0].copy(), np.zeros((2, *before.values[0].shape))
         along = field_basis("interval", self.mesh.degree).nodes
-        for face in self.heat.held:
+        for face in self.heat.boundary.held:
             surface, held = face.surface, np.zeros(self.heat.space.node_count)
             held[face.nodes] = face.values(instant)
             place = surface.cells[:, None], surface.cell_columns

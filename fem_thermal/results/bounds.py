@@ -35,7 +35,7 @@ class Bounds:
         if np.isposinf(self._reach).all():
             return
         domain = problem.domain
-        for face in problem.held:
+        for face in problem.boundary.held:
             if (face.name, face.face) in self._last and not face.varies_in_time:
                 continue
             values, quantities = np.sort(face.values(instant)), [face.temperature]
@@ -44,14 +44,14 @@ class Bounds:
                 ends = np.array([-values[:_NEIGHBOURS], values[::-1][:_NEIGHBOURS]])
                 reach = ends[:, 0] + np.ptp(ends, axis=1) * is_sampled(quantities)
             self._follow((face.name, face.face), domain.highest(reach), instant, quantities)
-        for applied in problem.loads:
+        for applied in problem.boundary.loads:
             surface, quantities = applied.state(state, instant), applied.load.quantities()
             low, high = applied.load.driving_range(surface) if surface.T.size else (np.inf, -np.inf)
             reach = domain.highest(np.array([-low, high], dtype=float))
             self.include(-reach[0], reach[1], is_sampled(quantities))
             self._follow((applied.name, applied.face), reach, instant, quantities)
         if problem.sources:
-            least, most = domain.extremes(problem.power_density(problem.at_points(state), instant))
+            least, most = domain.extremes(problem.sources.power_density(problem.at_points(state), instant))
             self.include(-np.inf if least < 0 else np.inf, np.inf if most > 0 else -np.inf)
 
     def _follow(

@@ -13,7 +13,7 @@ class LoadNotes:
         self._sentences: dict[str, None] = {}
 
     def watch(self, problem: HeatProblem, moment: Moment) -> None:
-        for applied in (applied for applied in problem.loads if not applied.load.is_linear):
+        for applied in (applied for applied in problem.boundary.loads if not applied.load.is_linear):
             surface = applied.state(moment.state, moment.instant)
             low, high = self._ranges.get(applied.name, (np.inf, -np.inf))
             self._ranges[applied.name] = surface.T.min(initial=low), surface.T.max(initial=high)
@@ -37,13 +37,13 @@ def add_readings(
     The coefficient is the net flux of the face's convection and this load over T_gas - T_surface.
     """
     sums: dict[str, np.ndarray] = {}
-    for applied in (applied for applied in problem.loads if applied.load.needs_opposite_face):
+    for applied in (applied for applied in problem.boundary.loads if applied.load.needs_opposite_face):
         surface, areas = applied.state(moment.state, moment.instant), applied.areas
         readings = applied.load.readings(surface)
         heat, drop = -readings["radiative_flux"], 0 * areas
         gases = [
             (other.load, other.state(moment.state, moment.instant))
-            for other in problem.loads
+            for other in problem.boundary.loads
             if other.face == applied.face and isinstance(other.load, Convection)
         ]
         for gas, state in gases:

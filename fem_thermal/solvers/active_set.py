@@ -7,7 +7,7 @@ import numpy as np
 from fem_thermal.arrays import Floats
 from fem_thermal.physics.ablation.heat import AblatingHeat
 from fem_thermal.physics.clock import When
-from fem_thermal.physics.heat import Balance, Stage
+from fem_thermal.physics.stage import Balance, Stage
 from fem_thermal.solvers.newton import Newton, NewtonFailed
 
 _SLOW = 0.25  # new factors cost more here than in plain conduction

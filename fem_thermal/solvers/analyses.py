@@ -14,7 +14,8 @@ from fem_thermal.physics.snapshot import Moment, Stride
 from fem_thermal.results.recorder import Recorder
 from fem_thermal.results.trace import Trace
 from fem_thermal.solvers.checkpoints import Checkpoints
-from fem_thermal.solvers.march import Control, March, Position
+from fem_thermal.solvers.control import Control, Position
+from fem_thermal.solvers.march import March
 from fem_thermal.solvers.periodic import Shooting, mean_loads
 from fem_thermal.solvers.setting import Setting
 from fem_thermal.solvers.steady import steady_state, uniform
@@ -56,7 +57,7 @@ def solve_steady(task: Task) -> Trace:
     assert heat is not None
     earlier = _earlier_state(task)
     state, balance = steady_state(heat, TIME_ZERO, ([] if earlier is None else [earlier]) + _guesses(task))
-    moment, flows = Moment(TIME_ZERO, state), heat.flows(balance, 0.0)
+    moment, flows = Moment(TIME_ZERO, state), heat.boundary.flows(balance, 0.0)
     heat.close()  # the stress needs the room
     recorder.begin(moment, flows, None, outputs=1)
     trace = recorder.finish(moment, flows, None)

@@ -27,8 +27,8 @@ _SAVED = {
     "results.peaks": {"Event", "PeakMemory"},
     "results.recorder": {"Record"},
     "results.trace": {"Series", "Trace"},
+    "solvers.control": {"Position"},
     "solvers.esdirk": {"Level"},
-    "solvers.march": {"Position"},
     "solvers.steps": {"StepPlan", "Steps"},
 }
 _NUMPY = {"dtype", "ndarray", "scalar", "_reconstruct", "_frombuffer"}

@@ -10,7 +10,7 @@ import numpy as np
 
 from fem_thermal.arrays import Floats
 from fem_thermal.physics.clock import Instant
-from fem_thermal.physics.heat import Stage
+from fem_thermal.physics.stage import Stage
 from fem_thermal.solvers.newton import Newton
 
 GAMMA = 1 / 4
@@ -73,7 +73,7 @@ def esdirk_step(newton: Newton, old: Level, time: float, accuracy: float, estima
             state = problem.predicted(state, base + (GAMMA * h * _FORESIGHT[i]) @ rates[:i])
         state, balance = newton.solve(state, Stage(instant, 1.0, GAMMA * h, target), accuracy)
         storing[i], rates[i] = (balance.storage - target) / (GAMMA * h), (state - base) / (GAMMA * h)
-        flows[i] = problem.flows(balance, storing[i])
+        flows[i] = problem.boundary.flows(balance, storing[i])
     error = 0.0
     if estimate:
         # Through the stage matrix, which damps what diffusion damps.
@@ -94,10 +94,12 @@ def euler_step(newton: Newton, old: Level, time: float, accuracy: float, estimat
     problem, h, instant = newton.problem, time - old.instant.time, old.instant.at(time)
     state, balance = newton.solve(old.state, Stage(instant, 1.0, h, old.storage), accuracy, iterations=40)
     storing = (balance.storage - old.storage) / h
-    flows, error = problem.flows(balance, storing), 0.0
+    flows, error = problem.boundary.flows(balance, storing), 0.0
     if estimate:
         missed = h / 2 * (problem.evaluate(old.state, instant).inflow - old.storing)
-        held = problem.constrained(old.state, instant) - problem.constrained(old.state, old.instant)
+        held = problem.boundary.constrained(old.state, instant) - problem.boundary.constrained(
+            old.state, old.instant
+        )
         error = max(
             problem.step_error(state, problem.correction(missed)), 0.05 * problem.domain.largest(held)
         )
@@ -110,6 +112,8 @@ def _handed_on(newton: Newton, level: Level) -> Level:
         return level
     (state, balance), problem = stopped, newton.problem
     storing = balance.inflow.copy()
-    storing[problem.fixed] = level.storing[problem.fixed]
+    storing[problem.boundary.fixed] = level.storing[problem.boundary.fixed]
     rate = None if level.rate is None else np.where(state == 0, 0.0, level.rate)
-    return Level(level.instant, state, rate, balance.storage, storing, problem.flows(balance, storing))
+    return Level(
+        level.instant, state, rate, balance.storage, storing, problem.boundary.flows(balance, storing)
+    )

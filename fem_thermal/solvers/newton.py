@@ -6,7 +6,8 @@ import numpy as np
 
 from fem_thermal.arrays import Floats
 from fem_thermal.physics.clock import When
-from fem_thermal.physics.heat import Balance, HeatProblem, Stage
+from fem_thermal.physics.heat import HeatProblem
+from fem_thermal.physics.stage import Balance, Stage
 
 SLOW = 0.1  # a contraction worse than this is worth new factors
 _SAME_MATRIX = 1e-3
@@ -29,7 +30,9 @@ class Newton:
         try:
             with np.errstate(all="ignore"):
                 accuracy = max(accuracy / self._capacity_excess, 2e-14 * self.problem.domain.largest(state))
-                return self._iterate(self.problem.constrained(state, stage.when), stage, accuracy, iterations)
+                return self._iterate(
+                    self.problem.boundary.constrained(state, stage.when), stage, accuracy, iterations
+                )
         except NewtonFailed:
             self._factored = None
             raise

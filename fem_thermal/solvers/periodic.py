@@ -10,7 +10,8 @@ import numpy as np
 
 from fem_thermal.arrays import Floats
 from fem_thermal.physics.clock import Average
-from fem_thermal.physics.heat import HeatProblem, Stage
+from fem_thermal.physics.heat import HeatProblem
+from fem_thermal.physics.stage import Stage
 from fem_thermal.solvers.schedule import Schedule
 
 _HISTORY = 5

@@ -18,7 +18,7 @@ from fem_thermal.results.summary import summarise
 from fem_thermal.results.trace import Trace
 from fem_thermal.solvers.analyses import ANALYSES, Task
 from fem_thermal.solvers.checkpoints import Checkpoints
-from fem_thermal.solvers.march import Control
+from fem_thermal.solvers.control import Control
 from fem_thermal.solvers.setting import Setting
 
 type Progress = Callable[[str, float], None]

@@ -15,7 +15,7 @@ from fem_thermal.results.estimates import Assessment, Pair
 from fem_thermal.results.frame import Sink
 from fem_thermal.results.trace import Trace
 from fem_thermal.results.warnings import convergence_warnings
-from fem_thermal.solvers.march import Control
+from fem_thermal.solvers.control import Control
 from fem_thermal.solvers.refinement import Refiner
 from fem_thermal.solvers.sequence import Progress, Solves
 from fem_thermal.solvers.setting import prepare

@@ -5,7 +5,8 @@ import numpy as np
 from fem_thermal.arrays import Floats
 from fem_thermal.errors import SolveError
 from fem_thermal.physics.clock import When
-from fem_thermal.physics.heat import Balance, HeatProblem, Stage
+from fem_thermal.physics.heat import HeatProblem
+from fem_thermal.physics.stage import Balance, Stage
 from fem_thermal.solvers.newton import Newton, NewtonFailed
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_thermal.arrays import Floats, Ints, Mask
-from fem_thermal.physics.heat import Stage
+from fem_thermal.physics.stage import Stage
 
 if TYPE_CHECKING:
     from fem_thermal.physics.ablation.heat import AblatingHeat
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class RecedingFactors:
     def __init__(self, problem: "AblatingHeat") -> None:
         self._problem = problem
-        self._is_fixed = np.isin(np.arange(problem.space.node_count), problem.fixed)
+        self._is_fixed = np.isin(np.arange(problem.space.node_count), problem.boundary.fixed)
         self.receding: Mask = np.zeros(problem.front.tops.shape, dtype=bool)
 
     def update(
@@ -38,7 +38,7 @@ class RecedingFactors:
         ]
         rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
         on_diagonal = rows == columns
-        if len(problem.fixed):
+        if len(problem.boundary.fixed):
             values = np.where(self._is_fixed[rows], on_diagonal, values)
         # Films, the axis and the swapped columns put the entries twenty decades apart.
         self._scales = np.abs(np.bincount(rows[on_diagonal], values[on_diagonal], count)) ** -0.5
@@ -67,9 +67,8 @@ class RecedingFactors:
             film = problem.stack.films.take(layer, mode="clip")
             front.left(nudged)[layer, spine] += 1e-6 * (front.left(state)[layer, spine] + 10 * film)
             nudges = front.left(nudged - state)[layer, spine]
-            change = (stage.residual(problem.evaluate(nudged, stage.when, stage, with_slopes)) - residual)[
-                :count
-            ]
+            balance = problem.evaluate(nudged, stage.when, stage, with_slopes)
+            change = (stage.residual(balance) - residual)[:count]
             distances = np.abs(np.arange(front.tops.shape[1])[:, None] - spine)
             rows = np.flatnonzero((change != 0) & (distances.min(axis=1) <= reach)[problem.node_spines])
             source = distances.argmin(axis=1)[problem.node_spines[rows]]

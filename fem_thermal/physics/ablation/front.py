@@ -10,10 +10,8 @@ class Front:
     """A state is the nodal temperatures followed by `left`, the metres remaining by layer and spine."""
 
     def __init__(self, tops: Ints, temperatures: Floats, films: Floats, node_count: int) -> None:
-        self.tops, self.temperatures = (
-            tops,
-            temperatures,
-        )  # (layers, spines): top nodes, and where they ablate
+        # (layers, spines): the top nodes, and where they ablate.
+        self.tops, self.temperatures = tops, temperatures
         self._films, self._node_count = films[:, None], node_count
 
     def left(self, state: Floats) -> Floats:

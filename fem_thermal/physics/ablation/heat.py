@@ -12,10 +12,12 @@ from fem_thermal.physics.ablation import forms
 from fem_thermal.physics.ablation.factors import RecedingFactors
 from fem_thermal.physics.ablation.front import Front
 from fem_thermal.physics.ablation.layers import ablating_layers
+from fem_thermal.physics.ablation.motion import Motion
 from fem_thermal.physics.ablation.stack import Stack
 from fem_thermal.physics.clock import When
 from fem_thermal.physics.domain import Domain
-from fem_thermal.physics.heat import Balance, HeatProblem, Stage
+from fem_thermal.physics.heat import HeatProblem
+from fem_thermal.physics.stage import Balance, Stage
 from fem_thermal.physics.surface import Surface
 
 _AWAY_FROM_CENTRE = 0.03  # weight of step errors in the coating away from its deepest point
@@ -34,8 +36,8 @@ class AblatingHeat(HeatProblem):
     ) -> None:
         super().__init__(case, domain, interfaces, datum)
         self.is_linear, self.stack, self.layers = False, stack, ablating_layers(case, datum)
-        # The node at each quadrature point.
-        self._points = domain.grid_cell.kept[self.space.to_points.argmax(axis=0)]
+        self._motion = Motion(stack, self.space, self.boundary, self.sources)
+        self._points = self._motion.points
         self._point_nodes = self.space.cell_nodes[:, self._points]
         self._spines, self.cell_layers = stack.spines[domain.cells], stack.layers[domain.cells]
         self.node_spines = np.empty(self.space.node_count, dtype=int)
@@ -49,7 +51,7 @@ class AblatingHeat(HeatProblem):
         limits = np.array([self.layers[k].temperature * (1 + 1e-12 * (i != k)) for i, k in enumerate(order)])
         self.front = Front(
             tops,
-            np.where(np.isin(tops, self.fixed), np.inf, limits[:, None]),
+            np.where(np.isin(tops, self.boundary.fixed), np.inf, limits[:, None]),
             stack.films[order],
             self.space.node_count,
         )
@@ -59,42 +61,10 @@ class AblatingHeat(HeatProblem):
         surface = Surface(self.space, domain.mesh.faces["surface"])
         self.spine_areas = np.bincount(self.node_spines, surface.integrate(surface.areas))
         solid = (1 - stack.films / stack.thicknesses)[order]
-        self.removal = np.outer(
-            solid * [self.layers[k].removal for k in order], self.spine_areas
-        )  # J per metre
+        self.removal = np.outer(solid * [self.layers[k].removal for k in order], self.spine_areas)  # J/m
         self._limits = limits[: stack.count, None]
         self._speeds = np.zeros_like(self._whole)
-        self._tabulate_motion()
         self.factors = RecedingFactors(self)
-
-    def _tabulate_motion(self) -> None:
-        """All that moves is linear in what is left; these are the coefficients at the quadrature points."""
-        stack, cells, points = self.stack, self.domain.cells, self._points
-        recedes, count = self.cell_layers[:, None] < stack.count, len(stack.radii)
-        # Into `left`, flattened: the entry of a cell's own layer, or one past the end.
-        self._own_entry = np.where(
-            recedes, self.cell_layers[:, None] * count + self._spines, stack.count * count
-        )
-        self._own_point_entry = self._own_entry[:, points]
-        self._slope_entry = stack.columns[cells, None] * (stack.degree + 1) + stack.node_steps[points, 1]
-        self._lift = stack.lift[:, cells][..., points]
-        self._own_lift = (self._lift * (self.cell_layers == np.arange(stack.count)[:, None])[..., None]).sum(
-            axis=0
-        )
-        self._film_stretch, self._stretch_per_metre = (part[cells] for part in stack.stretch())
-        self._first_z = self.domain.node_positions[:, points, 1]
-        self._first_volumes = self.volumes if self.sources else None
-        self._shape = {"slope": np.zeros_like(self._first_z), "z": self._first_z}
-        point_of_node = self.space.to_points.argmax(axis=1)[self.domain.grid_cell.spread]
-        self._moving_loads = [
-            (applied, (s.cells[:, None], point_of_node[s.cell_columns[:, s.basis.argmax(axis=1)]]))
-            for applied, s in ((applied, applied.surface) for applied in self.loads if applied.face != "back")
-        ]
-        quantities = [q for applied in self.loads for q in applied.load.quantities()]
-        self._needs_heights = bool(self.sources) or any(q.variables & {"z", "theta"} for q in quantities)
-        self._given_loads_move = self._needs_heights or any(
-            applied.face == "edge" or not applied.load.is_beam for applied in self._given
-        )
 
     def _top_nodes(self, layer: int) -> Ints:
         stack = self.stack
@@ -122,7 +92,7 @@ class AblatingHeat(HeatProblem):
         if (left > thinnest).all():
             return temperature
         ceilings = np.where(left > thinnest, np.inf, self._limits)
-        return np.minimum(temperature, np.append(ceilings, np.inf)[self._own_entry[:, points]])
+        return np.minimum(temperature, np.append(ceilings, np.inf)[self._motion.own_entry[:, points]])
 
     def evaluate(self, state: Floats, when: When, stage: Stage | None = None, tilts: bool = True) -> Balance:
         """Speeds follow from the stage's own equation for what is left; with no stage, nothing moves.
@@ -133,7 +103,7 @@ class AblatingHeat(HeatProblem):
         balance = super().evaluate(state, when)
         taken = -self._speeds * self.removal
         np.subtract.at(balance.inflow, self.front.tops, taken)
-        balance.flows[self.faces.index("surface")] -= taken[self.stack.count :].sum()
+        balance.flows[self.boundary.faces.index("surface")] -= taken[self.stack.count :].sum()
         storage = np.concatenate([balance.storage, state[self.space.node_count :]])
         return Balance(storage, np.concatenate([balance.inflow, self._speeds.ravel()]), balance.flows)
 
@@ -141,45 +111,26 @@ class AblatingHeat(HeatProblem):
         return np.maximum(self.front.left(np.asarray(stage.target)), 0.0)
 
     def _move(self, state: Floats, stage: Stage | None, tilts: bool = True) -> None:
-        left, now, own = self.left(state), self.front.left(state), self._own_point_entry
+        now = self.front.left(state)
         self._speeds = (now - self.front.left(np.asarray(stage.target))) / stage.inflow if stage else 0 * now
-        self._shape["stretch"] = self._film_stretch + self._stretch_per_metre * left.take(own, mode="clip")
-        self._shape["speed"] = self._own_lift * self._speeds.take(own, mode="clip")
-        if tilts and not self.domain.mesh.strip_width:
-            self._shape["slope"] = (
-                self._lift * self.stack.slopes(left).reshape(len(left), -1)[:, self._slope_entry]
-            ).sum(axis=0)
+        self._motion.move(self.left(state), self._speeds, tilts)
         self._last_bulk = None
-        if self._given_loads_move:
-            self._last_given = None
-        if self._needs_heights:
-            spines = self._spines[:, self._points]
-            self._shape["z"] = self._first_z - (self._lift * (self.stack.whole() - left)[:, spines]).sum(
-                axis=0
-            )
-        for applied, place in self._moving_loads:
-            surface = applied.surface
-            surface.z = self._shape["z"][place]
-            # A beam counts per projected area; what the surroundings exchange, per true area.
-            if applied.face == "edge":
-                applied.areas = surface.areas * self._shape["stretch"][place]
-            elif not applied.load.is_beam:
-                applied.areas = surface.areas * np.hypot(1, self._shape["slope"][place])
-        if self.sources:
-            self.points[..., 1], self.volumes = self._shape["z"], self._first_volumes * self._shape["stretch"]
-        for contact, entry in zip(self.contacts, self.case.contacts.values(), strict=True):
+        if self.boundary.contacts:
+            self._bypass_contacts(self.most_left(stage) if stage else now)
+
+    def _bypass_contacts(self, left: Floats) -> None:
+        """A contact's resistance goes with the layer above it."""
+        for contact, entry in zip(self.boundary.contacts, self.case.contacts.values(), strict=True):
             if (upper := min(map(self.domain.mesh.regions.index, entry.between))) < self.stack.count:
-                gone = (self.most_left(stage) if stage else now)[
-                    upper, self.node_spines[contact.first.nodes]
-                ] == 0
+                gone = left[upper, self.node_spines[contact.first.nodes]] == 0
                 through_film = self.conductivity.laws[upper](np.array([self.datum])) / self.stack.films[upper]
                 contact.bypass = through_film * np.rint(gone @ contact.first.basis.T)
 
     def _fill(self, inputs: dict[str, Floats], state: Floats) -> Floats:
         nodal = state[self.space.grid_nodes]
         inputs["temperature"][:] = nodal - nodal[:, :1]
-        for name in inputs.keys() & self._shape.keys():
-            inputs[name][:] = self._shape[name]
+        for name in inputs.keys() & self._motion.shape.keys():
+            inputs[name][:] = self._motion.shape[name]
         solid = self._solid(state, self._points)
         self._overheat = state[self._point_nodes] - solid
         return solid
@@ -195,7 +146,7 @@ class AblatingHeat(HeatProblem):
         """With the shape held, as compressed rows: values, columns and row starts."""
         self._move(state, stage)
         capacity = self.capacity(self._solid(state, self._points))
-        self._tangent.inputs["advection"][:] = stage.inflow * capacity * self._shape["speed"]
+        self._tangent.inputs["advection"][:] = stage.inflow * capacity * self._motion.shape["speed"]
         self._assemble_tangent(state, stage)
         return self.system.matrix.getValuesCSR()[::-1]
 

@@ -74,9 +74,8 @@ class Stack:
         """(a, b) by cell, such that its height over its first height is a + b · left."""
         recedes, layers = self.layers[:, None] < self.count, self.layers[:, None].clip(max=self.count - 1)
         film, thickness = (self.films / self.thicknesses)[layers], self.thicknesses[layers]
-        return np.where(recedes, film / (self._row_counts[layers] * self._row_shares), 1.0), recedes * (
-            1 - film
-        ) / thickness
+        of_film = film / (self._row_counts[layers] * self._row_shares)
+        return np.where(recedes, of_film, 1.0), recedes * (1 - film) / thickness
 
     def slopes(self, left: Floats) -> Floats:
         """d(left)/dr: (layers, columns, the column's spines)."""

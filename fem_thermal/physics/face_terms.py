@@ -1,4 +1,4 @@
-"""What crosses the faces and interfaces: fluxes, prescribed temperatures and contact conductance."""
+"""What crosses one face or interface: a load, a prescribed temperature or a contact conductance."""
 
 import numpy as np
 

@@ -1,0 +1,28 @@
+"""The two sides of the heat balance, and the equation that a solver makes of them."""
+
+from dataclasses import dataclass
+
+from fem_thermal.arrays import Floats
+from fem_thermal.physics.clock import When
+
+
+@dataclass(slots=True)
+class Balance:
+    """Vectors by test function. Under MPI each rank holds its share of a node that several touch."""
+
+    storage: Floats
+    inflow: Floats
+    flows: Floats  # watts in through each face by its loads, then from sources, then all their magnitudes
+
+
+@dataclass(slots=True, eq=False)
+class Stage:
+    """The equation  storage · (Storage - target) = inflow · Inflow(when)."""
+
+    when: When
+    storage: float
+    inflow: float
+    target: Floats | float = 0.0
+
+    def residual(self, balance: Balance) -> Floats:
+        return self.storage * (balance.storage - self.target) - self.inflow * balance.inflow
