@@ -5,7 +5,7 @@ import numpy as np
 from fem_thermal.arrays import Floats, Ints
 from fem_thermal.case import Case
 from fem_thermal.errors import SolveError
-from fem_thermal.geometry.reference import field_basis
+from fem_thermal.geometry.reference import field_basis, quadrature
 from fem_thermal.geometry.supports import free_bodies, held_facets
 from fem_thermal.physics import elasticity_forms
 from fem_thermal.physics.assembly import Assembler, Space
@@ -79,6 +79,8 @@ class ElasticProblem:
         if (omega := self.settings.angular_velocity) and self._density:
             acceleration = omega(t=instant.load_time()) ** 2 * self._points[..., 0]
             inputs["radial_force"][:] = self._density(at_points) * acceleration
+            if fault := self._density.fault():
+                raise fault
         pressure = self._pressure(instant)
         displacement, uniform = self._displacement, self._uniform
         amounts = np.zeros(uniform.count if uniform else 0)
@@ -144,11 +146,16 @@ class ElasticProblem:
 
     def without_rigid_motion(self, displacement: Floats) -> Floats:
         """A free body's displacement, with zero mean translation and rotation."""
+        domain = self.domain
+        # Over the whole cells: a plate's bending varies along its strip, which `space.points` do not cover.
+        at, weights = quadrature(domain.mesh.cell_type, domain.mesh.degree)
+        points, all_volumes = domain.positions(at), domain.volumes(at, weights)
+        at_points = displacement @ domain.reference.field.values(at).T
         for body in self._bodies:
-            inside = body.cells[self.domain.cells]
-            motions, volumes = body.motions(self._points[inside]), self._volumes[inside]
+            inside = body.cells[domain.cells]
+            motions, volumes = body.motions(points[inside]), all_volumes[inside]
             mass = np.einsum("acqi,bcqi,cq->ab", motions, motions, volumes)
-            moments = np.einsum("acqi,icq,cq->a", motions, displacement[:, inside] @ self._to_points, volumes)
+            moments = np.einsum("acqi,icq,cq->a", motions, at_points[:, inside], volumes)
             amounts = np.linalg.solve(self.domain.total(mass), self.domain.total(moments))
             displacement = displacement.copy()
             displacement[:, inside] -= np.einsum(

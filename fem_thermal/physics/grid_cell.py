@@ -21,7 +21,7 @@ class GridCell:
     spread: Ints  # for each of the mesh cell's nodes, which of its own holds the value
 
     def quadrature(self, degree: int, at_nodes: bool) -> tuple[Floats, Floats]:
-        """Its rule, as one on the mesh's cell."""
+        """Its rule, as one on the mesh's cell. On a strip it serves only what is constant along the body."""
         points, weights = quadrature(self.name, degree, at_nodes)
         return np.pad(points, ((0, 0), (0, 2 - points.shape[1]))), weights
 

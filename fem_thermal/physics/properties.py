@@ -37,6 +37,7 @@ class Law:
             return values
         valid = self.admits(values)
         self._last_invalid = float(temperature[~valid].flat[0])
+        self._last_valid = temperature[valid].flat[0] if valid.any() else self._last_valid
         return np.where(valid, values, np.nan)
 
     def admits(self, values: Floats) -> Mask:
@@ -56,7 +57,7 @@ class Law:
             return None
         if good is not None:
             bad = first_refused(lambda T: self.admits(self.quantity(T=np.array(T))), good, bad)
-        need = "positive" if self.bounds[0] == 0 else "a number in its allowed range"
+        need = "a positive number" if self.bounds[0] == 0 else "a number in its allowed range"
         return CaseError(
             f"stops being {need} at {bad:.6g} K, which this run reaches; "
             "give values that hold at that temperature, or lower the load",
@@ -88,8 +89,12 @@ class Integral:
         start, c0, c1, c2, c3 = self._cubics.take(interval, axis=1, mode="clip")
         offset = temperature - start
         integral = c0 + offset * (c1 + offset * (c2 + offset * c3))
-        is_sound = self._sound[0] <= low and high <= self._sound[1]
-        return integral if is_sound else integral + 0 * self._law(temperature)
+        if self._sound[0] <= low and high <= self._sound[1]:
+            return integral
+        # A whole interval is NaN if its law is so anywhere in it. Show the law where, for its `fault`.
+        spoilt = np.unique(interval[np.isnan(integral)])
+        self._law(np.linspace(self._edges[spoilt], self._edges[spoilt + 1], 9))
+        return integral + 0 * self._law(temperature)
 
     def _tabulate(self, low: float, high: float) -> None:
         # Whole pieces at fixed places, so that a longer table repeats the shorter one exactly.

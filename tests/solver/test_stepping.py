@@ -151,11 +151,20 @@ def test_nothing_happening_is_no_error():
     assert summary["peaks"]["temperature"]["value"] == pytest.approx(300, abs=1e-9)
 
 
-def test_a_property_that_turns_negative_is_refused_with_its_temperature():
-    with pytest.raises(CaseError, match=r"conductivity.* 500(\.0+\d*)? K"):
-        solved(
-            plate(), transient(10), flux("surface", 1e7), steel={"conductivity": {"formula": "0.1*(500 - T)"}}
-        )
+@pytest.mark.parametrize(
+    ("key", "formula"),
+    [
+        ("conductivity", "0.1*(500 - T)"),
+        ("volumetric_heat_capacity", "2e4*(500 - T)"),
+        ("volumetric_heat_capacity", "1e5*(sqrt(500 - T) + 10)"),
+        ("expansion", "1e-6*sqrt(500 - T)"),
+        ("density", "40*(500 - T)"),
+    ],
+)
+def test_a_property_that_turns_invalid_is_refused_with_its_temperature(key, formula):
+    steel, spun = {"density": 8000, key: {"formula": formula}}, FREE | {"angular_velocity": 100}
+    with pytest.raises(CaseError, match=rf"{key}.* 500(\.0+\d*)? K"):
+        solved(tube(), transient(10), flux("inner", 1e7), steel=steel, stress=spun)
 
 
 def test_a_runaway_fails_and_is_not_carried_on_from():

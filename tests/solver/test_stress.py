@@ -1,5 +1,7 @@
 """Elasticity against textbook formulas (Timoshenko and Goodier), singular points, and margins."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -13,6 +15,7 @@ from solver.cases import (
     H,
     K,
     assert_peak,
+    document,
     dome,
     flux,
     layer,
@@ -23,7 +26,8 @@ from solver.cases import (
     tube,
 )
 
-from fem_thermal import CaseError
+from fem_thermal import CaseError, run
+from fem_thermal.case import from_document
 from fem_thermal.geometry.wedge import Sector, stress_exponent
 
 FIXED = FREE | {"restraint": "fixed"}
@@ -105,6 +109,17 @@ def test_a_thin_film_keeps_the_jump_of_stress_at_its_interface():
     assert [probe["stress_rr"][0] for probe in summary["probes"].values()] == pytest.approx(
         [film, below], rel=1e-3
     )
+
+
+def test_a_free_plate_bends_about_its_mean_position():
+    # A temperature linear in z leaves no stress: the strain is α (T - T₀) in every direction.
+    strain_per_metre = ALPHA * 1e4
+    case = from_document(document(plate(), prescribed("300 - 1e4*z"), stress=FREE), Path())
+    mesh = run(case).mesh()
+    (r, z), (u_r, u_z) = mesh.points[:, :2].T, mesh["displacement"][:, :2].T
+    exact = strain_per_metre / 2 * ((r**2 - r.max() ** 2 / 3) - (z**2 - H**2 / 3))
+    assert u_r == pytest.approx(-strain_per_metre * z * r, abs=1e-12)
+    assert u_z == pytest.approx(exact, abs=1e-12)
 
 
 def test_pressure_that_nothing_balances_is_refused():
