@@ -9,7 +9,8 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 # A run shorter than this is noisy, and cheap to repeat.
-REPEAT_BELOW_SECONDS = 2.5
+REPEAT_BELOW_SECONDS = 5.0
+REPEATS = 7
 _STOPPED = 124  # The exit status of timeout(1).
 
 
@@ -33,7 +34,7 @@ def measure(
     repeat: bool = True,
     stop_after: float | None = None,
 ) -> Cost:
-    """The median of three runs, or a long run's only one. Leaves what it printed in folder/stdout."""
+    """The median of several runs, or a long run's only one. Leaves what it printed in folder/stdout."""
     folder.mkdir(parents=True, exist_ok=True)
     one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -61,4 +62,5 @@ def measure(
     first = once()
     if not repeat or first.seconds > REPEAT_BELOW_SECONDS:
         return first
-    return sorted([first, once(), once()], key=lambda cost: cost.seconds)[1]
+    costs = [first, *(once() for _ in range(REPEATS - 1))]
+    return sorted(costs, key=lambda cost: cost.seconds)[REPEATS // 2]
