@@ -22,12 +22,15 @@ class Candidate:
     spans: tuple[Span, ...]
     is_early: bool  # so soon after a jump that the first step's error has not yet faded
     unsearched: float  # what may be gained on a step beside it that is too near a jump to be looked into
+    # If it is within two steps after a jump of the loads: how far the measure had risen by that jump.
+    rise_at_jump: float
 
 
 class Candidates:
     """Follows the highest lattice value of each measure from step to step."""
 
-    def __init__(self, is_limit: Mask) -> None:
+    def __init__(self, is_limit: Mask, repeats: bool) -> None:
+        """In a cycle that `repeats`, any value may have risen before the start."""
         self.peaks: list[list[Candidate]] = [[] for _ in is_limit]
         self.crossings: list[list[Span]] = [[] for _ in is_limit]
         self._watched = is_limit.copy()
@@ -37,6 +40,8 @@ class Candidates:
         self._starts_segment = True
         self.starts_with_shock = False
         self._first_step = 0.0
+        self._least = np.full(len(is_limit), -np.inf if repeats else np.inf)
+        self._rises = np.zeros(len(is_limit))  # above those, at the last jump
 
     @property
     def latest(self) -> Floats:
@@ -46,6 +51,7 @@ class Candidates:
         """At the start of the run, and after each jump of the loads."""
         self._recent, self._spans, self._starts_segment = [(moment, values)], [], True
         self._watch((moment, moment), values)
+        self._rises = np.subtract(values, self._least, out=np.zeros_like(values), where=np.isfinite(values))
 
     def add(self, span: Span, values: Floats) -> None:
         if not self._spans:
@@ -69,6 +75,7 @@ class Candidates:
         self._offer(len(self._recent) - 1, rising)
 
     def _watch(self, span: Span, values: Floats) -> None:
+        self._least = np.minimum(self._least, values)
         for k in np.flatnonzero(self._watched & (values >= _NEAR_LIMIT)):
             self._suspect(k, span)
         self._watched &= values < 1
@@ -86,17 +93,20 @@ class Candidates:
         unsearched = self._gains(index, [k for k in beside if k not in sides]) * (len(self._recent) == 3)
         if self._starts_segment and self.starts_with_shock:
             unsearched *= 0  # a parabola through a jump would overshoot however short the steps
-        is_early = moment.instant.time - moment.instant.start < _FADED * self._first_step
+        delay = moment.instant.time - moment.instant.start
+        is_early = delay < _FADED * self._first_step
+        is_at_jump = delay < 3.5 * self._first_step and not self.starts_with_shock
         potentials = values + 2 * self._gains(index, sides)
         spans = tuple(self._spans[k] for k in sides)
         for k in np.flatnonzero(is_top & self._watched & (potentials >= _NEAR_LIMIT)):
             for span in spans:
                 self._suspect(k, span)
         for k in np.flatnonzero(is_top & (potentials > self._entry)):
+            rise = self._rises[k] if is_at_jump else 0.0
             kept = sorted(
                 [
                     *self.peaks[k],
-                    Candidate(values[k], potentials[k], moment, spans, is_early, unsearched[k]),
+                    Candidate(values[k], potentials[k], moment, spans, is_early, unsearched[k], rise),
                 ],
                 key=lambda c: -c.potential,
             )

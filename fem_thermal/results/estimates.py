@@ -14,6 +14,7 @@ from fem_thermal.results.measures import LIMITS, STRESS_PEAKS, TEMPERATURE_PEAKS
 from fem_thermal.results.trace import Trace
 
 _EARLY = 6.0  # halving the steps gains little so soon after a jump, where the first is of first order
+_AFTER_BEND = 3.0  # and in the step after a kink, where the rate turns faster than a cubic can
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Assessment:
     space: Pair
     time: Pair | None
     corners: tuple[Corner, ...]
+    bends: frozenset[float]  # the times at which a load has a kink
     noise: float  # as a share of the span
     estimates: dict[tuple[str, str, str], Estimate] = field(init=False, default_factory=dict)
 
@@ -151,9 +153,9 @@ class Assessment:
         low, high = self.reported.series.bounds[-1]
         if estimate.is_stress or low < abs(event.value) < high:
             estimate.space = max(estimate.space, event.unseen)
-        estimate.time = max(
-            estimate.time * (_EARLY if event.is_early and not self.case.analysis.time_step else 1), event.blur
-        )
+        is_early = event.is_early and not self.case.analysis.time_step
+        slowness = _EARLY if is_early else _AFTER_BEND if event.step_start in self.bends else 1.0
+        estimate.time = max(slowness * estimate.time, event.blur)
         # A twin's spurious overshoot has to be refined away where it is, not where the true peak is.
         rivals = [
             event,

@@ -10,8 +10,10 @@ from fem_thermal.arrays import Floats, Ints, Mask
 from fem_thermal.physics.domain import Domain
 from fem_thermal.physics.snapshot import Moment, Snapshot, between
 from fem_thermal.results.candidates import Candidate, Candidates, Span
-from fem_thermal.results.measures import LIMITS, Gauge, Measure, Samples
+from fem_thermal.results.measures import LIMITS, TEMPERATURE_PEAKS, Gauge, Measure, Samples
 from fem_thermal.results.search import STEP_SHARES, Found, Search
+
+_RIVAL = 0.05  # of the scale: what a lower candidate might gain unseen
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,7 @@ class Event:
     unseen: float = 0.0  # as in `Found`
     blur: float = 0.0  # how far interpolation in time may have put the value off
     is_early: bool = False  # as in `Candidate`
+    step_start: float | None = None  # of the step that it was found inside
     roughness: Floats | None = None  # (cells, 2), of the field then
 
 
@@ -50,6 +53,7 @@ class PeakFinder:
         nodal_regions: frozenset[str],
         tolerance: float,
         snapshot: Callable[[Moment], Snapshot],
+        repeats: bool,
     ) -> None:
         self._domain, self._gauge, self._tolerance = domain, gauge, tolerance
         self._search, self._nodal_regions = Search(domain, gauge, tolerance), nodal_regions
@@ -69,7 +73,8 @@ class PeakFinder:
             self._groups.append((cells, measures))
         self._cells = {measure: cells for cells, measures in self._groups for measure in measures}
         self.measures = list(self._cells)
-        self.memory = PeakMemory(Candidates(np.array([m.kind in LIMITS for m in self.measures])), {}, {})
+        is_limit = np.array([measure.kind in LIMITS for measure in self.measures])
+        self.memory = PeakMemory(Candidates(is_limit, repeats), {}, {})
 
     def highest(self, snapshot: Snapshot, bounds: tuple[float, float]) -> Floats:
         """Of each measure, on the lattice."""
@@ -142,22 +147,35 @@ class PeakFinder:
             reach /= 2
         return found
 
-    def peaks(self, bounds: tuple[float, float]) -> dict[Measure, Event]:
+    def _scaled_candidates(self) -> list[tuple[Measure, list[Candidate], float, float]]:
+        """Each measure that has candidates, with those, the highest value seen, and its scale."""
         kept = dict(zip(self.measures, self.memory.candidates.peaks, strict=True))
         seen = {m: max((c.value for c in candidates), default=-np.inf) for m, candidates in kept.items()}
-        span = sum(
-            max(v for m, v in seen.items() if m.kind == k) for k in ("temperature", "lowest_temperature")
+        span = sum(max(v for m, v in seen.items() if m.kind == kind) for kind in TEMPERATURE_PEAKS)
+        stresses = (v for m, v in seen.items() if m.kind in ("tension", "compression") and not m.at_corners)
+        stress = max(stresses, default=0)
+        return [
+            (m, kept[m], seen[m], abs(seen[m]) if m.kind in LIMITS else stress if m.is_stress else span)
+            for m in self.measures
+            if kept[m]
+        ]
+
+    def doubtful_jumps(self) -> frozenset[float]:
+        """The jumps of the loads that a value rose up to, and peaks at. Away from the loaded face it goes on
+        rising for a while, which the first step may stride over."""
+        return frozenset(
+            candidate.moment.instant.start
+            for _, candidates, seen, scale in self._scaled_candidates()
+            for candidate in candidates
+            if candidate.rise_at_jump > self._tolerance * scale and candidate.value > seen - _RIVAL * scale
         )
-        stress = max(
-            (v for m, v in seen.items() if m.kind in ("tension", "compression") and not m.at_corners),
-            default=0,
-        )
+
+    def peaks(self, bounds: tuple[float, float]) -> dict[Measure, Event]:
         peaks = {}
-        for measure in (measure for measure in self.measures if kept[measure]):
-            scale = abs(seen[measure]) if measure.kind in LIMITS else stress if measure.is_stress else span
-            negligible = max(1e-3 * self._tolerance * scale, 1e-13 * abs(seen[measure]))
-            best, winner, slack = Event(-np.inf, 0.0, (0.0, 0.0)), kept[measure][0], 0.0
-            for candidate in kept[measure]:
+        for measure, candidates, seen, scale in self._scaled_candidates():
+            negligible = max(1e-3 * self._tolerance * scale, 1e-13 * abs(seen))
+            best, winner, slack = Event(-np.inf, 0.0, (0.0, 0.0)), candidates[0], 0.0
+            for candidate in candidates:
                 if candidate.potential + slack <= best.value + negligible:
                     continue
                 promising = (
@@ -168,7 +186,9 @@ class PeakFinder:
                     event = self._confirmed(measure, searched, bounds, 30 * negligible)
                     slack = max(slack, 2 * (event.value - candidate.potential))
                     if event.value > best.value:
-                        best, winner = event, candidate
+                        start, end = (moment.instant.time for moment in searched)
+                        best = replace(event, step_start=start if start < event.time < end else None)
+                        winner = candidate
             best = replace(
                 best, blur=self._blur(measure, winner, best.time, bounds), is_early=winner.is_early
             )

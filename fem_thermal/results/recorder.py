@@ -49,8 +49,9 @@ class Recorder:
     ) -> None:
         case, domain = model.case, model.domain
         self.model, self._gauge, self._times, self._sink = model, gauge, output_times, sink
+        tolerance, repeats = case.analysis.tolerance, case.analysis.kind == "periodic"
         self._finder = PeakFinder(
-            domain, gauge, near_corners, model.receding_regions, case.analysis.tolerance, model.snapshot
+            domain, gauge, near_corners, model.receding_regions, tolerance, model.snapshot, repeats
         )
         self._probes = Sampler(domain, locate_probes(case, model.mesh, strict=False))
         self._exposed = np.zeros((len(self._probes.cells), 2), dtype=bool)
@@ -187,6 +188,7 @@ class Recorder:
             series=record.series,
             peaks=peaks,
             crossings=finder.crossings(peaks, record.bounds.range),
+            doubtful_jumps=finder.doubtful_jumps(),
             roughness=model.domain.gather(np.asarray(record.roughness)),
             imbalance=self._imbalance(moment, flows, storage),
             warnings=record.notes.warnings(model.heat) if model.heat and self._sink else [],

@@ -28,6 +28,7 @@ class Trace:
     series: Series
     peaks: dict[Measure, Event]
     crossings: dict[Measure, Event]
+    doubtful_jumps: frozenset[float]  # of the loads: a peak may hide in the first step after each
     roughness: Floats  # (cells, temperature and stress, 2), the largest at any output time
     imbalance: float
     warnings: list[str]

@@ -16,6 +16,7 @@ class Control:
     newton_accuracy: float
     span: float | None = None  # known from an earlier solve
     plan: StepPlan | None = None
+    doubtful_jumps: frozenset[float] = frozenset()  # after these, a march with no plan starts gently
 
     def longest_share(self, tolerance: float) -> float:
         """Of the run. Stress can be rough in time where the temperature is smooth, so tightening the

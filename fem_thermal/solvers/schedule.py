@@ -41,10 +41,15 @@ class Schedule:
     output_times: tuple[float, ...]
     intervals: tuple[Interval, ...]
     shortest_time: float  # from a change of the loads to the next result
+    bends: frozenset[float] = frozenset()  # the stops at which a load has a kink
 
     @property
     def end(self) -> float:
         return self.intervals[-1].end if self.intervals else 0.0
+
+    @property
+    def jumps(self) -> frozenset[float]:
+        return frozenset(interval.start.start for interval in self.intervals)
 
     @property
     def outputs_at_start(self) -> int:
@@ -107,7 +112,9 @@ def plan_schedule(case: Case, places: Floats, temperature: float) -> Schedule:
         Interval(Instant(stop[k], edge[segment], edge[segment + 1]), stop[k + 1], int(counts[k + 1]))
         for k, segment in enumerate(segments)
     )
-    return Schedule(tuple(outputs.tolist()), intervals, np.inf if analysis.kind == "prescribed" else shortest)
+    shortest = np.inf if analysis.kind == "prescribed" else shortest
+    at_bends = stops[stops.searchsorted(np.setdiff1d(features, edges) * (1 - _SAME))]
+    return Schedule(tuple(outputs.tolist()), intervals, shortest, frozenset(at_bends.tolist()))
 
 
 def _heat_inputs(case: Case) -> list[tuple[Quantity, float | None]]:

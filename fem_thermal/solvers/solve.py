@@ -17,9 +17,10 @@ from fem_thermal.results.trace import Trace
 from fem_thermal.results.warnings import convergence_warnings
 from fem_thermal.solvers.control import Control
 from fem_thermal.solvers.refinement import Refiner
+from fem_thermal.solvers.schedule import Schedule
 from fem_thermal.solvers.sequence import Progress, Solves
 from fem_thermal.solvers.setting import prepare
-from fem_thermal.solvers.steps import even_steps
+from fem_thermal.solvers.steps import CUTS_IN_DOUBT, even_steps
 
 _MOST_ROUNDS = 12
 # Refinement stops short of these, so that a value that converges slowly costs minutes, not hours.
@@ -73,6 +74,12 @@ def _finer(control: Control) -> Control:
     return replace(control, step_accuracy=control.step_accuracy / 8)
 
 
+def _looking_past(jumps: frozenset[float], control: Control, schedule: Schedule) -> Control:
+    """With short first steps after these jumps too. What they find counts as an error of the steps."""
+    plan = control.plan and control.plan.eased(schedule, jumps - control.doubtful_jumps, CUTS_IN_DOUBT)
+    return replace(control, plan=plan, doubtful_jumps=control.doubtful_jumps | jumps)
+
+
 def _repeat(solves: Solves, frozen: Discretisation) -> Outcome:
     setting, mesher, control = solves.setting, frozen.mesher, frozen.control
     if isinstance(mesher, LayeredMesher) and (shape := layered_shape(setting.case)):
@@ -99,21 +106,23 @@ def _round(solves: Solves, number: int, control: Control) -> tuple[Assessment, C
         return solves.run(f"round {number}, {purpose}", degree, control, is_reported)
 
     other_steps, factor = None, _VERSUS_LONGER_STEPS
-    if setting.schedule.intervals:
+    if (schedule := setting.schedule).intervals:
         if control.plan:
-            finer = replace(control, plan=control.plan.halved().eased(setting.schedule))
+            finer = replace(control, plan=control.plan.halved().eased(schedule, schedule.jumps, cuts=7))
             other_steps, factor = run("checking the steps", low, finer), _VERSUS_SHORTER_STEPS
         else:
             other_steps = run("choosing the steps", low, control)
             # A receding surface meets its events at other times in each solve, so each finds its own steps.
             plan = None if setting.ablates else other_steps.plan
             control = _finer(replace(control, plan=plan, span=other_steps.span or None))
+            control = _looking_past(other_steps.doubtful_jumps, control, schedule)
     other_degree = run("checking the mesh", other, control)
     reported = run("solving", degree, control, is_reported=True)
     lower, higher = (reported, other_degree) if looks_up else (other_degree, reported)
     space = Pair(lower, higher, _VERSUS_HIGHER_DEGREE if looks_up else _VERSUS_LOWER_DEGREE)
     time = Pair(lower, other_steps, factor) if other_steps else None
-    return Assessment(case, reported, space, time, setting.corners, control.newton_accuracy), control
+    corners, noise = setting.corners, control.newton_accuracy
+    return Assessment(case, reported, space, time, corners, schedule.bends, noise), control
 
 
 def _refine(solves: Solves) -> Outcome:
@@ -121,7 +130,7 @@ def _refine(solves: Solves) -> Outcome:
     tolerance, time_step = case.analysis.tolerance, case.analysis.time_step
     plan = even_steps(setting.schedule, time_step) if time_step and setting.schedule.intervals else None
     refiner = Refiner(mesh_is_free=not case.mesh.elements, steps_are_free=plan is None)
-    step_accuracy, span = tolerance, None
+    step_accuracy, span, doubtful_jumps = tolerance, None, frozenset[float]()
     rounds: list[dict[str, Any]] = []
     by_hand = [
         key
@@ -134,7 +143,7 @@ def _refine(solves: Solves) -> Outcome:
         else "refining stopped helping, as it does at a singular point or at the limit of rounding"
     )
     while True:
-        control = Control(step_accuracy, min(1e-7, 1e-3 * step_accuracy), span, plan)
+        control = Control(step_accuracy, min(1e-7, 1e-3 * step_accuracy), span, plan, doubtful_jumps)
         assessment, control = _round(solves, len(rounds) + 1, control)
         trace, mesh, mesher = assessment.reported, solves.mesh(setting.degree), solves.mesher
         rounds.append(_round_entry(assessment))
@@ -153,6 +162,7 @@ def _refine(solves: Solves) -> Outcome:
         if finer is not mesher:
             solves.use(finer)
         step_accuracy, span = max(step_accuracy * decision.step_factor, 1e-11), trace.span or None
+        doubtful_jumps = control.doubtful_jumps
     summary = solves.summary(trace, assessment)
     summary["warnings"] += convergence_warnings(assessment, stopped_by)
     summary["convergence"] = rounds

@@ -10,6 +10,7 @@ from fem_thermal.solvers.control import Control, Position
 from fem_thermal.solvers.esdirk import Level, Step, esdirk_step, euler_step
 from fem_thermal.solvers.newton import NewtonFailed, newton_for
 from fem_thermal.solvers.schedule import Interval, Schedule
+from fem_thermal.solvers.steps import CUTS_IN_DOUBT, EASING
 
 _MOST_GROWTH = 6.0
 _FAILURES_BETWEEN_CHECKS = 100  # a run that gains under a hundredth of its length in as many is stuck
@@ -76,6 +77,7 @@ class Stepper:
             tightening = accuracy / problem.case.analysis.tolerance
             settling = problem.settling_time(old.state) * tightening ** (1 / 3)
             at.size = min(settling, accuracy**0.5 * min(0.3 * interval.length, self.schedule.shortest_time))
+            at.size /= EASING**CUTS_IN_DOUBT if now in self.control.doubtful_jumps else 1
         at.size = min(
             at.size, self.schedule.end * self.control.longest_share(problem.case.analysis.tolerance)
         )

@@ -1,11 +1,15 @@
 """A record of time steps, to be repeated on another mesh or with other numbers."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from fem_thermal.arrays import Floats
 from fem_thermal.solvers.schedule import Schedule
+
+EASING = 3.0  # the ratio of one cut of a first step to the next
+CUTS_IN_DOUBT = 3
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -19,9 +23,9 @@ class Steps:
         middles = (np.append(0.0, self.shares[:-1]) + self.shares) / 2
         return Steps(np.column_stack([middles, self.shares]).ravel(), self.euler)
 
-    def eased(self) -> "Steps":
+    def eased(self, cuts: int) -> "Steps":
         """With the first step cut into ever shorter ones toward the start."""
-        return Steps(np.append(self.shares[0] * 3.0 ** np.arange(-7, 0), self.shares), self.euler)
+        return Steps(np.append(self.shares[0] * EASING ** np.arange(-cuts, 0), self.shares), self.euler)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +35,10 @@ class StepPlan:
     def halved(self) -> "StepPlan":
         return StepPlan(tuple(steps.halved() for steps in self.intervals))
 
-    def eased(self, schedule: Schedule) -> "StepPlan":
-        """So that a peak soon after a jump of the loads cannot hide in the first step."""
+    def eased(self, schedule: Schedule, jumps: Collection[float], cuts: int) -> "StepPlan":
+        """So that a peak soon after one of these jumps of the loads cannot hide in the first step."""
         pairs = zip(self.intervals, schedule.intervals, strict=True)
-        return StepPlan(tuple(steps.eased() if interval.follows_jump else steps for steps, interval in pairs))
+        return StepPlan(tuple(s.eased(cuts) if interval.start.time in jumps else s for s, interval in pairs))
 
 
 def even_steps(schedule: Schedule, size: float, least: int = 1) -> StepPlan:

@@ -24,6 +24,7 @@ from solver.cases import (
 )
 
 from fem_thermal import CaseError, SolveError
+from fem_thermal.analytic import Face, History, Layer, Wall, WallSolution
 from fem_thermal.solvers.esdirk import EMBEDDED, TABLEAU
 
 
@@ -165,6 +166,38 @@ def test_a_property_that_turns_invalid_is_refused_with_its_temperature(key, form
     steel, spun = {"density": 8000, key: {"formula": formula}}, FREE | {"angular_velocity": 100}
     with pytest.raises(CaseError, match=rf"{key}.* 500(\.0+\d*)? K"):
         solved(tube(), transient(10), flux("inner", 1e7), steel=steel, stress=spun)
+
+
+def test_a_peak_just_after_a_pulse_ends_is_not_lost_in_the_first_step():
+    # Under a thin conductor, the insulator's face goes on warming for milliseconds of a run of seconds.
+    metal = {"conductivity": 80, "volumetric_heat_capacity": 1.4e6}
+    summary = solved(
+        plate(layer("metal", "metal", 8e-4), layer(thickness=3e-3)),
+        transient(20, tolerance=2e-4),
+        flux("surface", "where(t < 1, 3e5, 0)"),
+        steel={"conductivity": 0.6, "volumetric_heat_capacity": 1e6},
+        materials={"metal": metal},
+    )
+    wall = Wall("plate", [Layer(8e-4, 80, 1.4e6), Layer(3e-3, 0.6, 1e6)])
+    solution = WallSolution(wall, Face(History.step(3e5)))
+    delays = np.linspace(1e-5, 0.01, 1000)
+    exact = 300 + (solution.rise(1 + delays, [8e-4]) - solution.rise(delays, [8e-4])).max()
+    peak = summary["regions"]["wall"]["peaks"]["temperature"]
+    assert abs(peak["value"] - exact) <= peak["error"] <= 2e-4 * summary["scales"]["temperature"]
+
+
+def test_the_error_of_a_peak_just_after_a_kink_is_not_understated():
+    # The face of a half-space follows a triangular gas temperature closely, and peaks moments after it.
+    rows = [(0, 0), (142, 0), (145, 240), (148, 0)]
+    gas = {"on": "surface", "kind": "convection", "coefficient": 6e3}
+    gas["ambient"] = {"table": [[t, 300 + rise] for t, rise in rows]}
+    steel = {"conductivity": 1.2, "volumetric_heat_capacity": 2.5e6}
+    summary = solved(plate(), transient(1000, tolerance=1e-2), gas, steel=steel)
+    face = Face(coefficient=6e3, ambient=History.table(rows))
+    solution = WallSolution(Wall("plate", [Layer(H, 1.2, 2.5e6)]), face)
+    exact = 300 + solution.rise(np.linspace(145.001, 145.5, 500), [0.0]).max()
+    peak = summary["peaks"]["temperature"]
+    assert abs(peak["value"] - exact) <= peak["error"]
 
 
 def test_a_runaway_fails_and_is_not_carried_on_from():
