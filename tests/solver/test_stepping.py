@@ -16,6 +16,7 @@ from solver.cases import (
     assert_peak,
     flux,
     held,
+    layer,
     plate,
     solved,
     surface_rise,
