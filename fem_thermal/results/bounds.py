@@ -8,7 +8,7 @@ from fem_thermal.physics.clock import Instant
 from fem_thermal.physics.heat import HeatProblem
 
 UNBOUNDED = (-np.inf, np.inf)
-_NEIGHBOURS = 5  # nodes around an extreme, which between them vary by more than they can miss of it
+_NEIGHBOURS = 5  # samples around an extreme, which between them vary by more than they can miss of it
 
 
 class Bounds:
@@ -38,7 +38,7 @@ class Bounds:
         for face in problem.boundary.held:
             if (face.name, face.face) in self._last and not face.varies_in_time:
                 continue
-            values, quantities = np.sort(face.values(instant)), [face.temperature]
+            values, quantities = np.sort(face.between_nodes(instant)), [face.temperature]
             reach = np.full(2, -np.inf)
             if len(values):
                 ends = np.array([-values[:_NEIGHBOURS], values[::-1][:_NEIGHBOURS]])

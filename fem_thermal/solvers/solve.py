@@ -30,6 +30,7 @@ _MOST_WORK = 2e7  # or six times the first round's, if that is more
 # a degree more at least halves the error, and if halved steps cut it to a third.
 _VERSUS_LOWER_DEGREE, _VERSUS_HIGHER_DEGREE = 1.0, 2.0
 _VERSUS_LONGER_STEPS, _VERSUS_SHORTER_STEPS = 0.5, 2.0
+_VERSUS_OWN_STEPS = 1.0  # chosen to a tighter accuracy, they are shorter but not halved
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ def _round(solves: Solves, number: int, control: Control) -> tuple[Assessment, C
         else:
             other_steps = run("choosing the steps", low, control)
             # A receding surface meets its events at other times in each solve, so each finds its own steps.
-            plan = None if setting.ablates else other_steps.plan
+            plan, factor = (None, _VERSUS_OWN_STEPS) if setting.ablates else (other_steps.plan, factor)
             control = _finer(replace(control, plan=plan, span=other_steps.span or None))
             control = _looking_past(other_steps.doubtful_jumps, control, schedule)
     other_degree = run("checking the mesh", other, control)
