@@ -5,7 +5,7 @@ import numpy as np
 from fem_thermal.arrays import Floats, Ints
 from fem_thermal.case.loads.base import Load, SurfaceState
 from fem_thermal.case.quantity import Quantity
-from fem_thermal.geometry.facets import FacetRule, facet_frames
+from fem_thermal.geometry.facets import FacetRule
 from fem_thermal.geometry.layered import Layered
 from fem_thermal.geometry.locate import locate
 from fem_thermal.geometry.topology import facet_nodes
@@ -13,8 +13,6 @@ from fem_thermal.physics.assembly import Space
 from fem_thermal.physics.clock import TIME_ZERO, Instant, When
 from fem_thermal.physics.properties import slope
 from fem_thermal.physics.surface import Sampler, Surface
-
-_SAMPLES_PER_NODE = 32
 
 
 class AppliedLoad:
@@ -84,21 +82,14 @@ class HeldFace:
         positions[space.cell_nodes] = space.domain.node_positions
         self.r, self.z = positions[self.nodes].T
         self.varies_in_time = "t" in self.temperature.variables
-        self._first_values = self._evaluate(TIME_ZERO, self.r, self.z)
-        along = np.linspace(0, 1, _SAMPLES_PER_NODE * space.degree + 1)[:, None]
-        self._samples = facet_frames(space.domain.mesh, surface.facets, along)[0].reshape(-1, 2).T.copy()
+        self._first_values = self._evaluate(TIME_ZERO)
 
     def values(self, when: When) -> Floats:
-        return self._evaluate(when, self.r, self.z) if self.varies_in_time else self._first_values
+        return self._evaluate(when) if self.varies_in_time else self._first_values
 
-    def between_nodes(self, when: When) -> Floats:
-        """At points far closer together than the nodes."""
-        is_uniform = self.temperature.variables <= {"t"}
-        return self.values(when) if is_uniform else self._evaluate(when, *self._samples)
-
-    def _evaluate(self, when: When, r: Floats, z: Floats) -> Floats:
-        period = self.load.period
-        return np.zeros(len(r)) + when.mean(lambda at: self.temperature(t=at.load_time(period), r=r, z=z))
+    def _evaluate(self, when: When) -> Floats:
+        period, r, z = self.load.period, self.r, self.z
+        return np.zeros_like(r) + when.mean(lambda at: self.temperature(t=at.load_time(period), r=r, z=z))
 
 
 class Contact:

@@ -4,14 +4,18 @@ A load is any function of the surface's state, and may link two faces, so these 
 Basix's tables rather than compiled.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from fem_thermal.arrays import Floats, Ints
-from fem_thermal.geometry.facets import FacetRule
+from fem_thermal.geometry.facets import FacetRule, facet_frames
 from fem_thermal.geometry.locate import Location
 from fem_thermal.geometry.reference import field_basis
 from fem_thermal.physics.assembly import Space
 from fem_thermal.physics.domain import Domain
+
+_CLOSE_POINTS_PER_NODE = 32
 
 
 class Surface(FacetRule):
@@ -26,7 +30,14 @@ class Surface(FacetRule):
         self.cell_columns = closure[self.facets[:, 1]]
         self.nodes = space.cell_nodes[self.cells[:, None], self.cell_columns]
         self.basis = field_basis("interval", space.degree).values(self.along)
-        self._node_count = space.node_count
+        self._node_count, self._mesh = space.node_count, domain.mesh
+
+    @cached_property
+    def close_points(self) -> tuple[Floats, Floats]:
+        """r and z as (facets, points), even along each facet and far closer together than its nodes."""
+        along = np.linspace(0, 1, _CLOSE_POINTS_PER_NODE * self._mesh.degree + 1)[:, None]
+        points = facet_frames(self._mesh, self.facets, along)[0]
+        return points[..., 0].copy(), points[..., 1].copy()
 
     def values(self, field: Floats) -> Floats:
         return field[self.nodes] @ self.basis.T

@@ -5,10 +5,11 @@ import numpy as np
 from fem_thermal.arrays import Floats
 from fem_thermal.case.quantity import Quantity
 from fem_thermal.physics.clock import Instant
+from fem_thermal.physics.domain import Domain
+from fem_thermal.physics.face_terms import AppliedLoad, HeldFace
 from fem_thermal.physics.heat import HeatProblem
 
 UNBOUNDED = (-np.inf, np.inf)
-_NEIGHBOURS = 5  # samples around an extreme, which between them vary by more than they can miss of it
 
 
 class Bounds:
@@ -36,23 +37,38 @@ class Bounds:
             return
         domain = problem.domain
         for face in problem.boundary.held:
-            if (face.name, face.face) in self._last and not face.varies_in_time:
-                continue
-            values, quantities = np.sort(face.between_nodes(instant)), [face.temperature]
-            reach = np.full(2, -np.inf)
-            if len(values):
-                ends = np.array([-values[:_NEIGHBOURS], values[::-1][:_NEIGHBOURS]])
-                reach = ends[:, 0] + np.ptp(ends, axis=1) * is_sampled(quantities)
-            self._follow((face.name, face.face), domain.highest(reach), instant, quantities)
+            self._follow_temperature(domain, face, face.temperature, instant)
         for applied in problem.boundary.loads:
-            surface, quantities = applied.state(state, instant), applied.load.quantities()
-            low, high = applied.load.driving_range(surface) if surface.T.size else (np.inf, -np.inf)
-            reach = domain.highest(np.array([-low, high], dtype=float))
-            self.include(-reach[0], reach[1], is_sampled(quantities))
-            self._follow((applied.name, applied.face), reach, instant, quantities)
+            driving = applied.load.driving_temperature
+            # A receding face takes its points with it.
+            if driving and driving.variables <= (
+                {"t", "r"} if problem.at_nodes else {"t", "r", "z", "theta"}
+            ):
+                self._follow_temperature(domain, applied, driving, instant)
+            else:
+                self._follow_range(domain, applied, state, instant)
         if problem.sources:
             least, most = domain.extremes(problem.sources.power_density(problem.at_points(state), instant))
             self.include(-np.inf if least < 0 else np.inf, np.inf if most > 0 else -np.inf)
+
+    def _follow_temperature(
+        self, domain: Domain, term: AppliedLoad | HeldFace, temperature: Quantity, instant: Instant
+    ) -> None:
+        if (term.name, term.face) in self._last and "t" not in temperature.variables:
+            return
+        r, z = term.surface.close_points
+        values = np.asarray(temperature(t=instant.load_time(term.load.period), r=r, z=z))
+        is_curved = is_sampled([temperature]) and bool(temperature.variables - {"t"})
+        reach = np.array([_crest(-values, is_curved), _crest(values, is_curved)])
+        self._follow((term.name, term.face), domain.highest(reach), instant, [temperature])
+
+    def _follow_range(self, domain: Domain, applied: AppliedLoad, state: Floats, instant: Instant) -> None:
+        """Of a load that may depend on the surface's own state, and so is known at its points only."""
+        surface, quantities = applied.state(state, instant), applied.load.quantities()
+        low, high = applied.load.driving_range(surface) if surface.T.size else (np.inf, -np.inf)
+        reach = domain.highest(np.array([-low, high], dtype=float))
+        self.include(-reach[0], reach[1], is_sampled(quantities))
+        self._follow((applied.name, applied.face), reach, instant, quantities)
 
     def _follow(
         self, key: tuple[str, str], reach: Floats, instant: Instant, quantities: list[Quantity]
@@ -67,3 +83,15 @@ class Bounds:
 def is_sampled(quantities: list[Quantity]) -> bool:
     """Steps land on the rows of a table in time, and steps and cells fall on every level of a switch."""
     return not all(q.is_stepwise or (q.table_range and q.variables == {"t"}) for q in quantities)
+
+
+def _crest(values: Floats, is_curved: bool) -> float:
+    """The highest of some rows of even samples, and four times what parabolas add between them."""
+    highest = float(values.max(initial=-np.inf))
+    if not (is_curved and values.size):
+        return highest
+    before, middle, after = values[:, :-2], values[:, 1:-1], values[:, 2:]
+    slope, bend = (after - before) / 2, np.maximum(2 * middle - before - after, 1e-300)
+    with np.errstate(over="ignore"):
+        top = np.clip(slope / bend, -1, 1)
+    return highest + 4 * max(float((middle + top * (slope - bend * top / 2)).max()) - highest, 0.0)

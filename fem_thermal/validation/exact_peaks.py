@@ -21,7 +21,11 @@ def layer_peaks(
     """Peaks by their names in summary.json, with temperatures as rises. `density` refines the first grid."""
     breaks = [0.0, *(t for t in sorted({*solution.first.starts, *solution.last.starts}) if 0 < t < end), end]
     shares = np.concatenate(
-        [np.geomspace(1e-6, 0.1, 10 * density), np.linspace(0.1, 1, 6 * density + 1)[1:-1]]
+        [
+            np.geomspace(1e-6, 1e-3, 5 * density, endpoint=False),
+            np.geomspace(1e-3, 0.2, 16 * density),
+            np.linspace(0.2, 1, 6 * density + 1)[1:-1],
+        ]
     )
     # A thermal shock has its largest stress in the limit t → 0.
     times = np.sort(

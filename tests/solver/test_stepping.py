@@ -14,6 +14,7 @@ from solver.cases import (
     H,
     K,
     assert_peak,
+    dome,
     flux,
     held,
     layer,
@@ -216,6 +217,16 @@ def test_a_driving_temperature_is_not_cut_off_at_its_values_on_the_steps():
     summary = solved(plate(), transient(3, tolerance=1e-4), held("surface", "300 + 100*sin(t)"))
     assert_peak(summary, "temperature", 400)
     assert summary["peaks"]["lowest_temperature"]["value"] == pytest.approx(300, abs=1e-2)
+
+
+@pytest.mark.parametrize("coefficient", [None, 1e8], ids=["held", "convection"])
+def test_a_shock_that_fades_to_nothing_along_the_face_gives_no_undershoot(coefficient):
+    # By the maximum principle nothing gets colder than the start, which is also what drives the rim.
+    formula = "300 + 180*exp(-t)*cos(theta)^2"
+    gas = {"on": "outer", "kind": "convection", "coefficient": coefficient, "ambient": {"formula": formula}}
+    load = gas if coefficient else held("outer", formula)
+    summary = solved(dome(), transient(1, 1e-4, time_step=0.5), load, mesh={"elements": 8})
+    assert summary["peaks"]["lowest_temperature"]["value"] == pytest.approx(300, abs=1e-6)
 
 
 def test_a_shock_that_varies_along_the_face_converges():

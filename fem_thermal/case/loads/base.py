@@ -84,9 +84,14 @@ class Load(Section):
         """W/m² into the body."""
         raise TypeError(f"a {self.kind} load is a constraint, and has no flux of its own")
 
+    @property
+    def driving_temperature(self) -> Quantity | None:
+        """The temperature that this load drives the surface toward, if one of its keys gives that."""
+        return None
+
     def driving_range(self, s: SurfaceState) -> tuple[float, float]:
         """The lowest and highest temperature that this load can drive the surface toward just now."""
-        return NO_DRIVE
+        return extremes(s.value(self.driving_temperature)) if self.driving_temperature else NO_DRIVE
 
     def readings(self, s: SurfaceState) -> dict[str, Floats]:
         """Further values to report at each point."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from fem_thermal.arrays import Floats
 from fem_thermal.case import dimensions
 from fem_thermal.case.fields import NOT_NEGATIVE, Ambient, Varying
-from fem_thermal.case.loads.base import Load, SurfaceState, extremes
+from fem_thermal.case.loads.base import Load, SurfaceState
 from fem_thermal.case.quantity import Quantity
 
 
@@ -27,5 +27,6 @@ class Convection(Load):
     def flux_into(self, s: SurfaceState) -> Floats:
         return s.value(self.coefficient) * (s.value(self.ambient) - s.T)
 
-    def driving_range(self, s: SurfaceState) -> tuple[float, float]:
-        return extremes(s.value(self.ambient))
+    @property
+    def driving_temperature(self) -> Quantity:
+        return self.ambient

@@ -6,7 +6,8 @@ import numpy as np
 
 from fem_thermal.arrays import Floats
 from fem_thermal.case.fields import Ambient, Emissivity
-from fem_thermal.case.loads.base import Load, SurfaceState, extremes
+from fem_thermal.case.loads.base import Load, SurfaceState
+from fem_thermal.case.quantity import Quantity
 
 STEFAN_BOLTZMANN = 5.670374419e-8
 
@@ -30,5 +31,6 @@ class Radiation(Load):
     def flux_into(self, s: SurfaceState) -> Floats:
         return s.value(self.emissivity) * (black_body(s.value(self.ambient)) - black_body(s.T))
 
-    def driving_range(self, s: SurfaceState) -> tuple[float, float]:
-        return extremes(s.value(self.ambient))
+    @property
+    def driving_temperature(self) -> Quantity:
+        return self.ambient

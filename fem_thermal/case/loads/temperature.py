@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from fem_thermal.case import dimensions
 from fem_thermal.case.fields import KELVIN, TIME_AND_POSITION, Varying
-from fem_thermal.case.loads.base import Load, SurfaceState, extremes
+from fem_thermal.case.loads.base import Load
 from fem_thermal.case.quantity import Quantity
 from fem_thermal.errors import CaseError
 
@@ -27,8 +27,9 @@ class FixedTemperature(Load):
     def anchors_temperature(self) -> bool:
         return True
 
-    def driving_range(self, s: SurfaceState) -> tuple[float, float]:
-        return extremes(s.value(self.temperature))
+    @property
+    def driving_temperature(self) -> Quantity:
+        return self.temperature
 
     def check(self, case: "Case", key: str) -> Iterator[str]:
         for name, other in case.boundaries.items():
