@@ -71,6 +71,7 @@ def test_check_prints_sizes_and_loads_and_writes_nothing(cli, tmp_path):
     assert status == 0 and list(files_in(tmp_path)) == ["plate.toml"]
     assert "0.031416" in printed and "3.1416" in printed  # the disc's volume and area
     assert "heating (flux)" in printed and "insulated" in printed
+    assert "100000 W/m^2" in printed
 
 
 @pytest.mark.parametrize(

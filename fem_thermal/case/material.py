@@ -72,7 +72,7 @@ class Material:
             reached = " and ".join(f"{T:.5g} K" for T, out in ((low, low < start), (high, high > end)) if out)
             span_text = f"{start:g} K" if start == end else f"{start:g} to {end:g} K"
             source, effect = (
-                ("the library's data", "the values there are extrapolated")
+                ("the library's data", "the values there are extrapolated or held")
                 if from_library
                 else ("the table", "the end value is held")
             )

@@ -111,7 +111,7 @@ def _named_path(raw: Any, location: tuple[int | str, ...]) -> Iterator[str]:
 def physical_values(
     value: Any, key: str = "", field: Varying | None = None
 ) -> Iterator[tuple[str, Any, Varying]]:
-    """Every float and Quantity under `value`, with its dotted key and the annotation that read it."""
+    """Every float and Quantity under `value`, or None if left out, with its dotted key and its annotation."""
     prefix = f"{key}." if key else ""
     if isinstance(value, Section):
         for name, info in type(value).model_fields.items():

@@ -3,6 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fem_thermal.case.fields import Varying
+from fem_thermal.case.quantity import Quantity
+from fem_thermal.case.section import physical_values
 from fem_thermal.display.numbers import TEMPERATURE_UNITS, length_unit, time_unit
 from fem_thermal.display.terminal import print_blocks, table_text, warnings_text
 from fem_thermal.display.verdict import Table, Verdict
@@ -59,6 +62,7 @@ def print_understood(case: "Case", found: dict[str, Any]) -> None:
         "\n".join(f"{name:<10}  {fact}" for name, fact in facts.items() if fact),
         table_text(Table(["region", "material", f"volume [m³{per}]"], regions)),
         table_text(Table(["face", f"area [m²{per}]", "loads"], faces)),
+        table_text(Table(["load", "key", "read as"], _load_values(case))),
         table_text(Table(["probe", *axes, "region"], probes)),
         warnings_text(list(dict.fromkeys([*case.warnings, *found["warnings"]]))),
         "The case is ready to run. Nothing was solved.",
@@ -104,3 +108,24 @@ def _loads_on(case: "Case", face: str) -> str:
         if face in load.on
     ]
     return ", ".join(loads) or "insulated"
+
+
+def _load_values(case: "Case") -> list[list[str]]:
+    """In SI, so that a wrong prefix or a forgotten unit shows."""
+    return [
+        [name, key, _read_as(value, field)]
+        for name, load in case.boundaries.items()
+        for key, value, field in physical_values(load)
+        if value is not None
+    ]
+
+
+def _read_as(value: Quantity | float, field: Varying) -> str:
+    if not isinstance(value, Quantity):
+        return field.show(value)
+    if value.constant is not None:
+        return field.show(value.constant)
+    if value.table_range:
+        rows = value.tree.value[1]
+        return f"a table by {value.table_range[0]}, from {rows.min():g} to {field.show(rows.max())}"
+    return f"a formula of {', '.join(sorted(value.variables))}"
