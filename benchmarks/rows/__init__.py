@@ -13,6 +13,7 @@ ROWS = {
     "unknowns": scaling.unknowns,
     "steps": scaling.steps,
     "million": scaling.million,
+    "transient": scaling.transient,
 }
 GROUPS = {
     "peers": ["shell", "chamber"],

@@ -1,6 +1,7 @@
 """How time and memory grow with the mesh, the steps and the ranks."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from benchmarks.problems import CHAMBER_PERIOD
 from benchmarks.product import Run
@@ -42,10 +43,7 @@ def million(session: Session) -> Iterator[Finding]:
     _warm_up(session)
     one = _large_run(session, session.large_unknowns)
     full_size = _unknowns(one) >= MILLION
-    gigabytes = one.cost.megabytes / 1000
-    what = f"{_unknowns(one):,} unknowns in steady heat, and stress"
-    measured = f"{gigabytes:.2f} GB, {one.cost.seconds:.1f} s"
-    yield Finding(what, "a million in under 8 GB", measured, gigabytes < 8 if full_size else None)
+    yield _memory(one, "steady")
 
     two = _large_run(session, session.large_unknowns, ranks=2)
     ratio = one.cost.seconds / two.cost.seconds
@@ -55,13 +53,36 @@ def million(session: Session) -> Iterator[Finding]:
     yield Finding("the same on two ranks", "1.5 × faster", measured, ratio >= 1.5 if full_size else None)
 
 
+def transient(session: Session) -> Iterator[Finding]:
+    """Unlike a steady solve, it holds the factors of heat and of stress at once. Two steps show that."""
+    _warm_up(session)
+    two_steps = {
+        "kind": "transient",
+        "initial_temperature": 300,
+        "end": 1,
+        "output_times": [1],
+        "time_step": 0.5,
+    }
+    changes = {"analysis": two_steps, "materials.ceramic.volumetric_heat_capacity": 2e6}
+    yield _memory(_large_run(session, session.large_unknowns, changes), "transient")
+
+
+def _memory(run: Run, kind: str) -> Finding:
+    gigabytes = run.cost.megabytes / 1000
+    what = f"{_unknowns(run):,} unknowns in {kind} heat, and stress"
+    met = gigabytes < 8 if _unknowns(run) >= MILLION else None
+    return Finding(what, "a million in under 8 GB", f"{gigabytes:.2f} GB, {run.cost.seconds:.1f} s", met)
+
+
 def _warm_up(session: Session) -> None:
     _large_run(session, 400)
 
 
-def _large_run(session: Session, unknowns: int, ranks: int = 1) -> Run:
+def _large_run(session: Session, unknowns: int, changes: dict[str, Any] | None = None, ranks: int = 1) -> Run:
     cells = round(1.02 * unknowns / UNKNOWNS_PER_CELL)  # The mesher may round down.
-    return session.product.run("large", {"mesh.elements": cells}, ranks=ranks, repeat=False)
+    return session.product.run(
+        "large", {"mesh.elements": cells, **(changes or {})}, ranks=ranks, repeat=False
+    )
 
 
 def _unknowns(run: Run) -> int:

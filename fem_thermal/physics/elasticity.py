@@ -119,6 +119,8 @@ class ElasticProblem:
                 return 2 * drift
         self.system.assemble()
         self.system.factor(self._fixed)
+        if not self.laws.stiffness_varies:
+            self.system.keep_factors_only()
         self._factored = elastic
         if self._uniform:
             self._uniform.condense(elastic, self._imbalance, self.system)

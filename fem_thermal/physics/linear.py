@@ -21,17 +21,22 @@ class LinearSystem:
     def __init__(
         self, space: Space, form: Assembler, couplings: Sequence[Ints] = (), positive_definite: bool = False
     ) -> None:
-        self._space, self._form = space, form
-        comm = space.domain.comm
-        pattern = fem.create_sparsity_pattern(form.form)
-        for nodes in (row.astype(np.int32) for rows in couplings for row in rows):
+        self._space, self._form, self._couplings = space, form, couplings
+        self._positive_definite = positive_definite
+        self._owned = space.index_map.size_local * space.components
+        self._solution = la.vector(space.index_map, space.components)
+        self._kept_factors: PETSc.Mat | None = None
+        self._allocate()
+        self._right, self._left = self.matrix.createVecs()
+
+    def _allocate(self) -> None:
+        comm, positive_definite = self._space.domain.comm, self._positive_definite
+        pattern = fem.create_sparsity_pattern(self._form.form)
+        for nodes in (row.astype(np.int32) for rows in self._couplings for row in rows):
             pattern.insert(nodes, nodes)
         pattern.finalize()
         self.matrix: PETSc.Mat = cpp.la.petsc.create_matrix(comm, pattern)
         self.matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
-        self._owned = space.index_map.size_local * space.components
-        self._solution = la.vector(space.index_map, space.components)
-        self._right, self._left = self.matrix.createVecs()
         self._factors = PETSc.PC().create(self.matrix.getComm())
         if comm.size > 1 or self.matrix.getSize()[0] >= _MULTIFRONTAL_FROM:
             self.matrix.setOption(PETSc.Mat.Option.SPD, positive_definite)
@@ -48,6 +53,10 @@ class LinearSystem:
 
     def assemble(self, blocks: Sequence[tuple[Ints, Floats]] = ()) -> None:
         """The form's matrix, plus dense `blocks` given as (nodes, values) by row."""
+        if self._kept_factors is not None:
+            self._kept_factors.destroy()
+            self._kept_factors = None
+            self._allocate()
         self.matrix.zeroEntries()
         self._form.add_to(self.matrix)
         for nodes, values in blocks:
@@ -65,6 +74,13 @@ class LinearSystem:
         self._factors.setOperators(self.matrix)
         self._factors.setUp()
 
+    def keep_factors_only(self) -> None:
+        """Free a large matrix whose factors will serve for long. Cholesky's hold no pointer into it."""
+        if self._positive_definite and self.matrix.getSize()[0] >= _MULTIFRONTAL_FROM:
+            self._kept_factors = self._factors.getFactorMatrix()
+            self._factors.destroy()
+            self.matrix.destroy()
+
     def solve(self, shares: Floats) -> Floats:
         """`shares` is a right-hand side as `Assembler.vector` gives it. Singular factors give inf."""
         solution, parallel = self._solution, self._space.domain.comm.size > 1
@@ -75,7 +91,8 @@ class LinearSystem:
         right = self._right.array_w
         right[:] = shares[: self._owned]
         right[self._fixed] = 0.0
-        self._factors.apply(self._right, self._left)
+        apply = self._factors.apply if self._kept_factors is None else self._kept_factors.solve
+        apply(self._right, self._left)
         if not parallel:
             return self._left.array_r.copy()
         solution.array[: self._owned] = self._left.array_r
@@ -84,5 +101,6 @@ class LinearSystem:
 
     def close(self) -> None:
         """PETSc frees parallel objects only when told to."""
-        for thing in (self._factors, self.matrix, self._right, self._left):
-            thing.destroy()
+        for thing in (self._factors, self._kept_factors, self.matrix, self._right, self._left):
+            if thing is not None:
+                thing.destroy()
