@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_thermal.arrays import Floats
+from fem_thermal.case import Case
+from fem_thermal.case.loads.base import Load
 from fem_thermal.case.material import Material
 from fem_thermal.case.quantity import Quantity
 
@@ -32,3 +34,12 @@ def diffusivity(material: Material, temperature: float) -> float:
     assert material.conductivity and material.capacity
     at = np.array(temperature)
     return float(material.conductivity(T=at) / material.capacity(T=at))
+
+
+def is_quiet(load: Load, case: Case, demands: Demands) -> bool:
+    """Whether the load only holds its face toward the temperature that the whole body starts at."""
+    held = getattr(load, "temperature", None) or getattr(load, "ambient", None)
+    start = case.analysis.initial_temperature
+    if held is None or held.variables or case.sources or (start and start.variables):
+        return False
+    return bool(np.isclose(held(), demands.temperature, rtol=1e-12))

@@ -27,7 +27,7 @@ class LinearSystem:
         self._solution = la.vector(space.index_map, space.components)
         self._kept_factors: PETSc.Mat | None = None
         self._allocate()
-        self._right, self._left = self.matrix.createVecs()
+        self._right, self._left = self.matrix.createVecLeft(), self.matrix.createVecRight()
 
     def _allocate(self) -> None:
         comm, positive_definite = self._space.domain.comm, self._positive_definite

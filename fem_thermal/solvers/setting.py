@@ -1,6 +1,6 @@
 """What all the solves of one case have in common."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from fem_thermal.errors import CaseError
 from fem_thermal.geometry.checks import check_against_mesh
 from fem_thermal.geometry.corners import Corner, find_corners, probed_edges
 from fem_thermal.geometry.demands import Demands
+from fem_thermal.geometry.early_stress import early_stress_time
 from fem_thermal.geometry.first_mesh import first_mesher
 from fem_thermal.geometry.layered import layered_shape
 from fem_thermal.geometry.mesh import Mesh, Mesher
@@ -81,6 +82,12 @@ def prepare(case: Case) -> Setting:
     times = schedule.sample_times
     duration, skins = analysis.end or np.inf, heated_depths(case, times, datum) if _ablates(case) else {}
     demands = Demands(degree, analysis.tolerance, schedule.shortest_time, times, datum, skins, duration)
+    if shape and np.isfinite(schedule.shortest_time) and not (skins or case.mesh.elements):
+        shortest = min(schedule.shortest_time, early_stress_time(case, shape, demands))
+        schedule, demands = (
+            replace(schedule, shortest_time=shortest),
+            replace(demands, shortest_time=shortest),
+        )
     mesher = first_mesher(case, shape, demands) if shape else fitted(mesher, case, demands)
     mesh = mesher.mesh(degree)
     outline = mesh if degree >= 4 else mesher.mesh(4) if len(mesh.cells) < 5000 else mesh

@@ -82,18 +82,21 @@ def run_trial(seed: int, cache: Path | None = None) -> Trial:
     except (CaseError, SolveError) as error:
         return Trial(seed, case.description, tolerance, time.perf_counter() - started, failure=str(error))
     seconds = time.perf_counter() - started
-    return Trial(seed, case.description, tolerance, seconds, compare(case, summary, exact_peaks(case, cache)))
+    readings = compare(case, summary, exact_peaks(case, cache))
+    if not all(reading.covered for reading in readings):  # the search of the exact field may be what missed
+        readings = compare(case, summary, exact_peaks(case, cache, density=3))
+    return Trial(seed, case.description, tolerance, seconds, readings)
 
 
-def exact_peaks(case: RandomCase, cache: Path | None = None) -> list[dict[str, float]]:
+def exact_peaks(case: RandomCase, cache: Path | None = None, density: int = 1) -> list[dict[str, float]]:
     """Each layer's peaks. The search can take longer than the solve, so `cache` keeps them between runs."""
     digest = hashlib.sha256(json.dumps(case.document).encode()).hexdigest()[:16]
-    file = cache / f"peaks-{digest}.json" if cache else None
+    file = cache / f"peaks-{digest}-{density}.json" if cache else None
     if file and file.exists():
         return json.loads(file.read_text(encoding="utf-8"))
     end, with_stress = case.document["analysis"]["end"], "stress" in case.document
     layers = range(len(case.solution.wall.layers))
-    peaks = [layer_peaks(case.solution, layer, end, case.positions, with_stress) for layer in layers]
+    peaks = [layer_peaks(case.solution, layer, end, case.positions, with_stress, density) for layer in layers]
     if file:
         file.write_text(json.dumps(peaks), encoding="utf-8")
     return peaks

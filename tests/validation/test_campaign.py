@@ -11,7 +11,7 @@ from fem_thermal.analytic import Face, History, Layer, Wall, WallSolution
 from fem_thermal.validation import campaign
 from fem_thermal.validation.exact_peaks import layer_peaks
 from fem_thermal.validation.random_case import random_case
-from fem_thermal.validation.trial import Reading, Trial
+from fem_thermal.validation.trial import Reading, Trial, run_trial
 
 THICK = Wall("plate", [Layer(1, 1, 1, 2, 0.25, 3)])
 
@@ -45,6 +45,12 @@ def test_totals_miss_the_target_for_each_kind_of_fault():
     assert not on_target(replace(good, true_error=2e-3, stated_error=3e-3))
     assert not on_target(replace(good, stated_error=5e-5))
     assert not on_target(replace(good, stated_error=2e-3))
+
+
+@pytest.mark.parametrize("seed", [5095, 5190], ids=["convection on a lined tube", "a hot spot on a coating"])
+def test_a_stress_that_peaks_long_before_the_first_output_is_found(seed):
+    trial = run_trial(seed)
+    assert trial.within_tolerance and trial.covered
 
 
 def test_a_dumped_case_can_be_read_back(tmp_path, capsys):

@@ -6,8 +6,7 @@ import numpy as np
 
 from fem_thermal.arrays import Floats
 from fem_thermal.case import Case
-from fem_thermal.case.loads.base import Load
-from fem_thermal.geometry.demands import Demands, diffusivity
+from fem_thermal.geometry.demands import Demands, diffusivity, is_quiet
 from fem_thermal.geometry.imported.bisection import Bisection
 from fem_thermal.geometry.imported.features import sizes_along, sizes_within
 from fem_thermal.geometry.imported.skin import Divisible, Skin, Skinned, layers_wanted
@@ -49,7 +48,7 @@ def _skins(cells: Bisection, case: Case, demands: Demands) -> list[Skin]:
     areas = np.bincount(cells.regions, cells.areas)
     lengths = side_lengths(cells.corners)
     skins = []
-    for load in (load for load in case.boundaries.values() if not _is_quiet(load, case, demands)):
+    for load in (load for load in case.boundaries.values() if not is_quiet(load, case, demands)):
         # A jump of temperature starts with a steeper profile than a jump of flux.
         share = demands.tolerance**0.3 if load.kind == "temperature" else 1.0
         earliest = share * np.sqrt(demands.shortest_time)
@@ -70,12 +69,3 @@ def _skins(cells: Bisection, case: Case, demands: Demands) -> list[Skin]:
                         fronts.append((region, delay + thickness / spreads[region]))
                         reached.add(region)
     return skins
-
-
-def _is_quiet(load: Load, case: Case, demands: Demands) -> bool:
-    """Whether the load only holds its face toward the temperature that the whole body starts at."""
-    held = getattr(load, "temperature", None) or getattr(load, "ambient", None)
-    start = case.analysis.initial_temperature
-    if held is None or held.variables or case.sources or (start and start.variables):
-        return False
-    return bool(np.isclose(held(), demands.temperature, rtol=1e-12))
