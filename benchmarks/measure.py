@@ -9,7 +9,7 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 # A run shorter than this is noisy, and cheap to repeat.
-REPEAT_BELOW_SECONDS = 5.0
+REPEAT_BELOW_SECONDS = 6.0
 REPEATS = 7
 _STOPPED = 124  # The exit status of timeout(1).
 
@@ -62,5 +62,8 @@ def measure(
     first = once()
     if not repeat or first.seconds > REPEAT_BELOW_SECONDS:
         return first
-    costs = [first, *(once() for _ in range(REPEATS - 1))]
-    return sorted(costs, key=lambda cost: cost.seconds)[REPEATS // 2]
+    return median([first, *(once() for _ in range(REPEATS - 1))])
+
+
+def median(costs: Sequence[Cost]) -> Cost:
+    return sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]

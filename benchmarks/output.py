@@ -24,7 +24,7 @@ def save(session: Session, out: Path) -> None:
     record = {
         "machine": _machine(),
         "findings": [asdict(finding) for finding in session.findings],
-        "runs": [asdict(rung) for rung in session.rungs],
+        "runs": [_figures(rung) for rung in session.rungs],
     }
     (out / "results.json").write_text(json.dumps(record, indent=1))
     if session.rungs:
@@ -55,6 +55,10 @@ def markdown(session: Session) -> str:
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |\n" for line in lines)
+
+
+def _figures(rung: Rung) -> dict[str, object]:
+    return {key: value for key, value in vars(rung).items() if key != "again"} | {"cost": asdict(rung.cost)}
 
 
 def _machine() -> str:

@@ -6,7 +6,7 @@ error asked for and the error delivered. Both are reported.
 
 from collections.abc import Iterator
 
-from benchmarks.peers import Rung, calculix_ladder, ngsolve_ladder
+from benchmarks.peers import Rung, calculix_ladder, in_turns, ngsolve_ladder
 from benchmarks.session import Finding, Session
 
 TOLERANCE = 1e-3
@@ -14,9 +14,10 @@ TOLERANCE = 1e-3
 
 def shell(session: Session) -> Iterator[Finding]:
     yield from _against_calculix(session, "shell")
-    ours = session.product_at("shell", TOLERANCE)
-    ladder = session.climb(ngsolve_ladder(session.scratch / "ngsolve"), min(ours.error, TOLERANCE))
-    for reading, theirs in _matches(ours, ladder):
+    usual = session.product_at("shell", TOLERANCE)
+    ladder = session.climb(ngsolve_ladder(session.scratch / "ngsolve"), min(usual.error, TOLERANCE))
+    for reading, match in _matches(usual, ladder):
+        ours, theirs = in_turns(usual, match)
         ratio = ours.cost.seconds / theirs.cost.seconds
         measured = f"{ratio:.2f} × its time: {_both(ours, theirs)}"
         yield Finding(f"shell against NGSolve, {reading}", "within 2.5 ×", measured, ratio <= 2.5)
@@ -27,9 +28,10 @@ def chamber(session: Session) -> Iterator[Finding]:
 
 
 def _against_calculix(session: Session, problem: str) -> Iterator[Finding]:
-    ours = session.product_at(problem, TOLERANCE)
-    ladder = session.climb(calculix_ladder(problem, session.scratch / "calculix"), min(ours.error, TOLERANCE))
-    for reading, theirs in _matches(ours, ladder):
+    usual = session.product_at(problem, TOLERANCE)
+    rungs = calculix_ladder(problem, session.scratch / "calculix")
+    for reading, match in _matches(usual, session.climb(rungs, min(usual.error, TOLERANCE))):
+        ours, theirs = in_turns(usual, match)
         ratio = theirs.cost.seconds / ours.cost.seconds
         measured = f"{ratio:.2f} × its speed: {_both(ours, theirs)}"
         met = ratio >= 10 and ours.error <= TOLERANCE

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from benchmarks.measure import NotMeasured
+from benchmarks.peers import in_turns
 from benchmarks.product import Product
 from benchmarks.session import Finding, Session
 
 
 def tolerance(session: Session) -> Iterator[Finding]:
     for problem in ("shell", "chamber"):
-        usual, tight = (session.product_at(problem, tolerance) for tolerance in (1e-3, 1e-5))
+        usual, tight = in_turns(*(session.product_at(problem, tolerance) for tolerance in (1e-3, 1e-5)))
         ratio = tight.cost.seconds / usual.cost.seconds
         measured = f"{ratio:.2f} ×: {tight.cost.seconds:.2f} s, true error {tight.error:.1e}"
         met = ratio < 4 and tight.error <= 1e-5
@@ -45,7 +46,7 @@ def first_compilation(session: Session) -> Iterator[Finding]:
 
 
 def sweep(session: Session) -> Iterator[Finding]:
-    single = session.product.usual_run("shell").cost.seconds
+    single = session.product.warm_run("shell", {}).cost.seconds  # now, as the machine's speed may drift
     vary = {
         "parameters.q0": [(6 + k) * 1e5 for k in range(10)],
         "geometry.layers.wall.thickness": [(50 + k) * 1e-4 for k in range(10)],
