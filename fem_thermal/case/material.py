@@ -10,8 +10,8 @@ from fem_thermal.case.fields import Bounds, Varying
 from fem_thermal.case.formula.tree import apply
 from fem_thermal.case.material_section import CAPACITIES, Ablation, MaterialSection
 from fem_thermal.case.quantity import Quantity
+from fem_thermal.case.roots import bisect
 from fem_thermal.case.section import physical_values
-from fem_thermal.case.validity import first_refused
 from fem_thermal.errors import CaseError
 
 _THERMAL = ("conductivity", "density", *CAPACITIES)
@@ -110,7 +110,7 @@ def _unphysical_at(quantity: Quantity, bounds: Bounds, low: float, high: float) 
         return low
     change = np.flatnonzero(np.diff(admitted))[0]
     good, bad = (T[change], T[change + 1]) if admitted[change] else (T[change + 1], T[change])
-    return first_refused(lambda T: bounds.admit(quantity(T=T)), good, bad)
+    return float(bisect(lambda T: ~bounds.admit(quantity(T=T)), np.array(bad), np.array(good), steps=50))
 
 
 def _capacity(section: MaterialSection) -> Quantity | None:

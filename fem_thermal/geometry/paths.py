@@ -4,9 +4,9 @@ import numpy as np
 
 from fem_thermal.arrays import Floats, Mask
 from fem_thermal.case.quantity import Quantity
+from fem_thermal.case.roots import bisect
 from fem_thermal.geometry.demands import Demands
 from fem_thermal.geometry.layered import Layered
-from fem_thermal.geometry.roots import bisect
 
 
 class Paths:

@@ -148,6 +148,8 @@ class ElasticProblem:
 
     def without_rigid_motion(self, displacement: Floats) -> Floats:
         """A free body's displacement, with zero mean translation and rotation."""
+        if not self._bodies:
+            return displacement
         domain = self.domain
         # Over the whole cells: a plate's bending varies along its strip, which `space.points` do not cover.
         at, weights = quadrature(domain.mesh.cell_type, domain.mesh.degree)

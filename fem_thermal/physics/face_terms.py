@@ -81,11 +81,10 @@ class HeldFace:
         positions = np.empty((space.node_count, 2))
         positions[space.cell_nodes] = space.domain.node_positions
         self.r, self.z = positions[self.nodes].T
-        self.varies_in_time = "t" in self.temperature.variables
-        self._first_values = self._evaluate(TIME_ZERO)
+        self._constant = None if "t" in self.temperature.variables else self._evaluate(TIME_ZERO)
 
     def values(self, when: When) -> Floats:
-        return self._evaluate(when) if self.varies_in_time else self._first_values
+        return self._evaluate(when) if self._constant is None else self._constant
 
     def _evaluate(self, when: When) -> Floats:
         period, r, z = self.load.period, self.r, self.z

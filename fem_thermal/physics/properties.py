@@ -7,7 +7,7 @@ import numpy as np
 
 from fem_thermal.arrays import Floats, Mask
 from fem_thermal.case.quantity import Quantity
-from fem_thermal.case.validity import first_refused
+from fem_thermal.case.roots import bisect
 from fem_thermal.errors import CaseError
 
 _HOTTEST = 1e12  # only a diverging iteration gets there
@@ -56,7 +56,7 @@ class Law:
         if bad is None or not np.isfinite(bad):
             return None
         if good is not None:
-            bad = first_refused(lambda T: self.admits(self.quantity(T=np.array(T))), good, bad)
+            bad = float(bisect(lambda T: ~self.admits(self.quantity(T=T)), np.array(bad), np.array(good), 50))
         need = "a positive number" if self.bounds[0] == 0 else "a number in its allowed range"
         return CaseError(
             f"stops being {need} at {bad:.6g} K, which this run reaches; "

@@ -111,6 +111,7 @@ class Assessment:
         return min(self.corners, key=lambda corner: np.hypot(*np.subtract(corner.at, point)) / corner.radius)
 
     def _assess_probes(self) -> None:
+        unseen = np.max(self.reported.series.unseen, axis=0)  # (probes, 1 or 5)
         for k, (name, probe) in enumerate(self.case.probes.items()):
 
             def temperatures(trace: Trace, k: int = k) -> Floats:
@@ -126,9 +127,8 @@ class Assessment:
             for is_stress, read in ((False, temperatures), (True, stresses))[: 1 + bool(self.case.stress)]:
                 kind = "stress" if is_stress else "temperature"
                 estimate = self._estimate(f"the {kind} at probe '{name}'", read, is_stress)
-                unseen = np.array(self.reported.series.unseen)[:, k]
                 estimate.space = max(
-                    estimate.space, float((unseen[:, 1:] if is_stress else unseen[:, 0]).max())
+                    estimate.space, float(unseen[k, 1:].max() if is_stress else unseen[k, 0])
                 )
                 if not is_stress:  # however far it had to be held back, it was at least that wrong
                     raw, bounds = temperatures(self.reported), np.transpose(self.reported.series.bounds)

@@ -131,7 +131,8 @@ class Recorder:
             series = record.series
             time = self._times[len(series.probes)]
             series.probes.append(probes)
-            series.unseen.append(self._unseen_at_probes(snapshot))
+            if sink:
+                series.unseen.append(self._unseen_at_probes(snapshot))
             self._note_output(moment)
             series.bounds.append(record.bounds.range)
             rough = model.domain.reference.roughness(snapshot.values)

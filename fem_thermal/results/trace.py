@@ -14,7 +14,7 @@ class Series:
     """One entry for each output time."""
 
     probes: list[Floats] = field(default_factory=list)  # (probes, 1 or 5); NaN once ablated
-    unseen: list[Floats] = field(default_factory=list)  # like `probes`: errors that no twin may show
+    unseen: list[Floats] = field(default_factory=list)  # of the reported solve: errors that no twin shows
     bounds: list[tuple[float, float]] = field(default_factory=list)
     flows: list[Floats] = field(default_factory=list)  # by face
     energy: list[tuple[float, float, float]] = field(default_factory=list)  # put in, stored, carried off

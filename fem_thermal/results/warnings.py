@@ -57,8 +57,8 @@ def convergence_warnings(assessment: "Assessment", stopped_by: str) -> list[str]
 
 def material_warnings(case: Case, trace: "Trace") -> list[str]:
     sentences = []
-    for name, material in {material.name: material for material in case.regions.values()}.items():
-        regions = [region for region, other in case.regions.items() if other.name == name]
+    for material in case.used_materials:
+        regions = [region for region, other in case.regions.items() if other is material]
         low, high = (
             max(trace.value(kind, r) for r in regions) for kind in ("lowest_temperature", "temperature")
         )

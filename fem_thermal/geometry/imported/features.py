@@ -6,12 +6,12 @@ import numpy as np
 
 from fem_thermal.arrays import Floats, Ints, Mask
 from fem_thermal.case.quantity import Quantity
+from fem_thermal.case.roots import bisect
 from fem_thermal.geometry import spacing
 from fem_thermal.geometry.demands import Demands
 from fem_thermal.geometry.imported.bisection import Bisection
 from fem_thermal.geometry.imported.triangles import SIDES, cross, lattice
 from fem_thermal.geometry.reference import geometry_basis
-from fem_thermal.geometry.roots import bisect
 
 _MOST_KNOTS = 400  # along one variable; more are the rows of a table, which hide nothing between them
 _KNOTS_IN_CELL = 7

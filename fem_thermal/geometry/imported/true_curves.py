@@ -7,6 +7,7 @@ import gmsh
 import numpy as np
 
 from fem_thermal.arrays import Floats, Ints, Mask
+from fem_thermal.case.roots import bisect
 from fem_thermal.geometry.imported import faults
 from fem_thermal.geometry.imported.bending import SAMPLES, bent
 from fem_thermal.geometry.imported.elements import rows_of
@@ -15,7 +16,6 @@ from fem_thermal.geometry.imported.groups import Group
 from fem_thermal.geometry.imported.request import Request, place
 from fem_thermal.geometry.imported.size_field import SizeField
 from fem_thermal.geometry.imported.triangles import Triangles
-from fem_thermal.geometry.roots import bisect
 
 _OPTIONS = {
     "Mesh.Algorithm": 6,
